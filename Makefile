@@ -11,7 +11,7 @@ NODE_TEST := .ci/netns node --experimental-websocket --test --test-reporter=spec
 BUSY_TEST := www/test/network/answers.test.js
 NODE_MODULES := www/node_modules/.package-lock.json
 
-.PHONY: build page run test test-go test-browser test-network crowd soak chromium lint lint-go lint-www fuzz seeds clean
+.PHONY: build page run test test-go test-browser test-network crowd soak chromium lint lint-go lint-www fuzz seeds reproduce clean
 
 build: page
 	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/quadring-relay ./relay
@@ -61,6 +61,18 @@ fuzz:
 
 seeds:
 	go run ./shared/cmd/quadring sim chaos --seeds 10000
+
+EXPERIMENTS = $(patsubst shared/sim/paper_%.go,%,$(filter-out %_test.go,$(wildcard shared/sim/paper_*.go)))
+# Any file of features that `quadring put` reads; without one, peers browse made-up towns.
+DATA ?= $(wildcard ../shared/data/real/*cities*)
+
+reproduce: $(EXPERIMENTS:%=bin/findings/%.json)
+	go run ./shared/sim/page docs bin/findings
+
+bin/findings/%.json: $(shell find shared -name '*.go')
+	mkdir -p $(@D)
+	go run ./shared/cmd/quadring sim $* --json --data '$(firstword $(DATA))' > $@.part
+	mv $@.part $@
 
 clean:
 	rm -rf bin www/dist

@@ -12,6 +12,7 @@ import (
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/peer"
 	"github.com/quadring/quadring/shared/rtc"
+	"github.com/quadring/quadring/shared/setting"
 	"github.com/quadring/quadring/shared/store"
 	"github.com/quadring/quadring/wasm/bridge"
 )
@@ -23,6 +24,8 @@ type joining struct {
 	Link     string
 	Phone    bool
 	Settings peer.Settings
+	// Methods are a new map's, each as name=value.
+	Methods []string
 }
 
 func init() {
@@ -34,7 +37,11 @@ func init() {
 		return join(call, invitation, a.Phone)
 	})
 	methods["create"] = bridge.Takes(func(call bridge.Call, a joining) (any, error) {
-		invitation, err := peer.NewMap(a.Link, a.Settings)
+		chosen, err := setting.Parse(a.Methods)
+		if err != nil {
+			return nil, err
+		}
+		invitation, err := peer.NewMapWith(a.Link, a.Settings, chosen)
 		if err != nil {
 			return nil, err
 		}
@@ -77,7 +84,7 @@ func join(call bridge.Call, invitation identity.Invitation, phone bool) (any, er
 	}
 	info := map[string]any{
 		"id": invitation.MapID().String(), "role": invitation.Role.String(), "author": p.Author().String(), "links": links,
-		"levels": []int{int(invitation.Params.MinLevel), int(invitation.Params.MaxLevel)},
+		"levels": []int{int(invitation.Params.MinLevel), int(invitation.Params.MaxLevel)}, "methods": invitation.Params.Chosen(),
 	}
 	p.WatchMap(func(settings peer.Settings, rules peer.Rules) {
 		if text, err := json.Marshal(map[string]any{"info": info, "settings": settings, "rules": rules}); err == nil && current == p {

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/quadring/quadring/shared/quadtree"
+	"github.com/quadring/quadring/shared/setting"
 )
 
 // Role is what a link allows. Each role includes those below it.
@@ -33,6 +34,7 @@ type Params struct {
 	// CellEntries is a cell's budget of entries. At 0 every entry sinks as far
 	// as it can, as in the thesis.
 	CellEntries uint8
+	setting.Methods
 }
 
 // DefaultParams suit maps from a street to the globe.
@@ -49,7 +51,8 @@ func (p Params) validate() error {
 		return fmt.Errorf("levels %d to %d: f_min must be 1 to %d, and f_max from there to %d",
 			p.MinLevel, p.MaxLevel, MaxMinLevel, quadtree.MaxLevel)
 	}
-	return nil
+	_, err := setting.Decode(p.Encode())
+	return err
 }
 
 type secret [16]byte
@@ -92,7 +95,7 @@ func (inv *Invitation) derive() {
 		copy(inv.secrets[role-1][:], lower[:])
 	}
 	p := inv.Params
-	inv.id = Hash("map", inv.secrets[Viewer][:], []byte{p.MinLevel, p.MaxLevel, p.CellEntries},
+	inv.id = Hash("map", inv.secrets[Viewer][:], append([]byte{p.MinLevel, p.MaxLevel, p.CellEntries}, p.Encode()...),
 		inv.keys[Contributor][:], inv.keys[Moderator][:], inv.keys[Owner][:])
 }
 

@@ -59,7 +59,7 @@ func TestNewMapRefusesByCause(t *testing.T) {
 	}{
 		{"relay.example", DefaultParams, "http://"},
 		{relay + strings.Repeat("/a", 1000), DefaultParams, "longer"},
-		{relay, Params{3, 2, 0}, "f_max"},
+		{relay, Params{MinLevel: 3, MaxLevel: 2, CellEntries: 0}, "f_max"},
 		{relay, DefaultParams, "randomness"},
 	} {
 		if _, err := NewMap(c.relay, c.params, strings.NewReader("")); err == nil || !strings.Contains(err.Error(), c.cause) {

@@ -7,10 +7,14 @@ import (
 	"fmt"
 	"net/url"
 	"strings"
+
+	"github.com/quadring/quadring/shared/setting"
 )
 
 const (
-	linkVersion   = 1
+	// A link of version 2 ends in settings. A map that has none keeps to version 1.
+	plainVersion  = 1
+	linkVersion   = 2
 	linkHeadBytes = 5
 	checksumBytes = 3
 	maxLinkBytes  = 2048
@@ -28,10 +32,14 @@ var errDamagedLink = errors.New("the link is damaged or cut short: copy all of i
 // # to a server.
 func (inv Invitation) Link() string {
 	p := inv.Params
-	token := []byte{linkVersion, byte(inv.Role), p.MinLevel, p.MaxLevel, p.CellEntries}
+	token := []byte{plainVersion, byte(inv.Role), p.MinLevel, p.MaxLevel, p.CellEntries}
 	token = append(token, inv.secrets[inv.Role][:]...)
 	for role := inv.Role + 1; role <= Owner; role++ {
 		token = append(token, inv.keys[role][:]...)
+	}
+	if methods := p.Encode(); len(methods) > 0 {
+		token[0] = linkVersion
+		token = append(token, methods...)
 	}
 	return inv.Relay + "/#" + base64.RawURLEncoding.EncodeToString(append(token, checksum(token)...))
 }
@@ -68,16 +76,20 @@ func ParseLink(link string) (Invitation, error) {
 }
 
 func parseToken(relay string, token []byte) (Invitation, error) {
-	if token[0] != linkVersion {
-		return Invitation{}, fmt.Errorf("the link has format version %d and this build reads version %d: update or reload",
+	if token[0] != plainVersion && token[0] != linkVersion {
+		return Invitation{}, fmt.Errorf("the link has format version %d and this build reads up to %d: update or reload",
 			token[0], linkVersion)
 	}
-	inv := Invitation{Relay: relay, Role: Role(token[1]), Params: Params{token[2], token[3], token[4]}}
-	rest := token[linkHeadBytes:]
-	if inv.Role > Owner || len(rest) != len(secret{})+int(Owner-inv.Role)*len(PublicKey{}) {
+	inv := Invitation{Relay: relay, Role: Role(token[1]), Params: Params{MinLevel: token[2], MaxLevel: token[3], CellEntries: token[4]}}
+	rest, keyBytes := token[linkHeadBytes:], len(secret{})+int(Owner-inv.Role)*len(PublicKey{})
+	if inv.Role > Owner || len(rest) < keyBytes || len(rest) > keyBytes != (token[0] == linkVersion) {
 		return Invitation{}, errDamagedLink
 	}
-	if err := inv.Params.validate(); err != nil {
+	var err error
+	if inv.Params.Methods, err = setting.Decode(rest[keyBytes:]); err == nil {
+		err = inv.Params.validate()
+	}
+	if err != nil {
 		return Invitation{}, fmt.Errorf("the link asks for %w", err)
 	}
 	rest = rest[copy(inv.secrets[inv.Role][:], rest):]

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/quadring/quadring/shared/setting"
 )
 
 const relay = "https://relay.example"
@@ -27,7 +29,7 @@ func must[T any](value T, err error) T {
 }
 
 func goldenMap() Invitation {
-	return must(NewMap(relay, Params{2, 22, 64}, strings.NewReader("0123456789abcdef")))
+	return must(NewMap(relay, Params{MinLevel: 2, MaxLevel: 22, CellEntries: 64}, strings.NewReader("0123456789abcdef")))
 }
 
 func otherMap() Invitation {
@@ -92,7 +94,7 @@ func ownerToken(head ...byte) []byte { return append(head, make([]byte, len(secr
 
 func TestBadLinksAreRefusedByCause(t *testing.T) {
 	for link, cause := range map[string]string{
-		withChecksum(relay, ownerToken(2, 3, 2, 22, 64)): "version 2",
+		withChecksum(relay, ownerToken(3, 3, 2, 22, 64)): "version 3",
 		withChecksum(relay, ownerToken(1, 4, 2, 22, 64)): "damaged",
 		withChecksum(relay, ownerToken(1, 2, 2, 22, 64)): "damaged",
 		withChecksum(relay, ownerToken(1, 3, 0, 22, 64)): "f_min",
@@ -126,4 +128,15 @@ func FuzzParseLink(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestALinkCarriesTheMapsMethods(t *testing.T) {
+	params := DefaultParams
+	params.Height, params.Positions = setting.On, setting.Of(0)
+	made := must(NewMap("https://relay.example", params, strings.NewReader("0123456789abcdef")))
+	plain := must(NewMap("https://relay.example", DefaultParams, strings.NewReader("0123456789abcdef")))
+	read := must(ParseLink(must(made.As(Viewer)).Link()))
+	if read.Params != params || read.MapID() != made.MapID() || read.MapID() == plain.MapID() {
+		t.Errorf("%+v", read.Params)
+	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/index"
+	"github.com/quadring/quadring/shared/setting"
 )
 
 const (
@@ -39,10 +40,17 @@ func (s Settings) encode() ([]byte, error) {
 // NewMap gives the owner's invitation to a new map, if its settings can be used.
 // The owner then starts a peer and has it Configure the map.
 func NewMap(relay string, settings Settings) (identity.Invitation, error) {
+	return NewMapWith(relay, settings, setting.Methods{})
+}
+
+// NewMapWith is NewMap with a choice of methods, which the map keeps for life.
+func NewMapWith(relay string, settings Settings, methods setting.Methods) (identity.Invitation, error) {
 	if _, err := settings.encode(); err != nil {
 		return identity.Invitation{}, err
 	}
-	return identity.NewMap(relay, identity.DefaultParams, rand.Reader)
+	params := identity.DefaultParams
+	params.Methods = methods
+	return identity.NewMap(relay, params, rand.Reader)
 }
 
 // Configure replaces the map's settings. It takes the owner's link.

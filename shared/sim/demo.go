@@ -7,6 +7,7 @@ import (
 
 	"github.com/quadring/quadring/shared/author"
 	"github.com/quadring/quadring/shared/geo"
+	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/inspect"
 	"github.com/quadring/quadring/shared/pack"
@@ -26,7 +27,7 @@ func NewDemo(peers int, features []geo.Feature, seed uint64) (*Demo, []index.Hit
 	if peers < 2 || peers > MaxDemoPeers {
 		return nil, nil, fmt.Errorf("a simulation has 2 to %d peers, not %d", MaxDemoPeers, peers)
 	}
-	w, err := newWorld(seed)
+	w, err := newWorld(seed, identity.DefaultParams)
 	if err != nil {
 		return nil, nil, err
 	}

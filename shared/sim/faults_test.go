@@ -25,7 +25,7 @@ import (
 func story(t *testing.T, peers int) *world {
 	t.Helper()
 	t.Parallel()
-	w, err := newWorld(1)
+	w, err := newWorld(1, identity.DefaultParams)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/geo"
+	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/span"
 	"github.com/quadring/quadring/shared/wire"
 )
@@ -28,7 +29,7 @@ func FuzzAnyMessage(f *testing.F) {
 		if len(body) > 0 && body[0] == wire.TypeOf(&wire.Signal{}) {
 			return
 		}
-		w, _ := newWorld(1)
+		w, _ := newWorld(1, identity.DefaultParams)
 		w.grow(3)
 		w.put(w.peers[0], 60)
 		victim := w.peers[1]

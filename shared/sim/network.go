@@ -65,7 +65,7 @@ type signed struct {
 	signature identity.Signature
 }
 
-func newNetwork(seed uint64) (*network, error) {
+func newNetwork(seed uint64, params identity.Params) (*network, error) {
 	source := rand.NewChaCha8(identity.Hash("simulation", binary.BigEndian.AppendUint64(nil, seed)))
 	n := &network{
 		random: rand.New(source), source: source, quota: store.DefaultQuota,
@@ -73,7 +73,7 @@ func newNetwork(seed uint64) (*network, error) {
 	}
 	n.events.Advance(0)
 	var err error
-	n.invitation, err = identity.NewMap("https://relay.invalid", identity.DefaultParams, source)
+	n.invitation, err = identity.NewMap("https://relay.invalid", params, source)
 	return n, err
 }
 

@@ -3,10 +3,12 @@ package sim
 import (
 	"cmp"
 	"fmt"
+
+	"github.com/quadring/quadring/shared/identity"
 )
 
 // MaxPeers bounds a simulation.
-const MaxPeers = 5000
+const MaxPeers = 50_000
 
 // The names of the figures that scenarios measure.
 const (
@@ -40,16 +42,17 @@ type Report struct {
 	Broken string `json:"broken,omitempty"`
 }
 
-// Run plays a scenario, with 0 peers meaning its usual number. The same arguments
-// give the same report.
-func Run(name string, peers int, seed uint64) (Report, error) {
+// Run plays a scenario. The same arguments give the same report.
+func Run(name string, options Options) (Report, error) {
+	peers, params := options.Peers, identity.DefaultParams
+	params.Methods = options.Methods
 	scenario, err := scenarioNamed(name)
 	if err != nil {
 		return Report{}, err
 	} else if peers < 0 || peers > MaxPeers {
 		return Report{}, fmt.Errorf("a simulation has 1 to %d peers, not %d", MaxPeers, peers)
 	}
-	w, err := newWorld(seed)
+	w, err := newWorld(options.Seed, params)
 	if err != nil {
 		return Report{}, err
 	}

@@ -10,7 +10,7 @@ import (
 
 func soundRun(t *testing.T, scenario string, peers int, seed uint64) Report {
 	t.Helper()
-	report, err := Run(scenario, peers, seed)
+	report, err := Run(scenario, Options{Peers: peers, Seed: seed})
 	if err != nil || report.Broken != "" || report.Exact == 0 || report.Figures[MaxLinks] > mesh.DefaultPool {
 		t.Fatalf("%+v: %v", report, err)
 	}

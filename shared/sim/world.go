@@ -12,6 +12,7 @@ import (
 
 	"github.com/quadring/quadring/shared/author"
 	"github.com/quadring/quadring/shared/geo"
+	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/pack"
 )
@@ -35,8 +36,8 @@ type world struct {
 	unbound []*edit
 }
 
-func newWorld(seed uint64) (*world, error) {
-	n, err := newNetwork(seed)
+func newWorld(seed uint64, params identity.Params) (*world, error) {
+	n, err := newNetwork(seed, params)
 	return &world{network: n, ledger: ledger{}, written: map[*device][]string{}, report: Report{Seed: seed, Figures: map[string]float64{}}}, err
 }
 

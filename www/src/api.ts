@@ -140,6 +140,9 @@ export interface Rules {
   blocked: string[];
 }
 
+/** The methods that a map keeps for life, such as `{ height: "on", k: 1 }`. docs/methods.md lists them. */
+export type Methods = Record<string, string | number>;
+
 export interface MapInfo {
   id: string;
   role: Role;
@@ -150,6 +153,8 @@ export interface MapInfo {
   commons: boolean;
   /** The quadtree's first and last level, which packs are cut by. */
   levels: [number, number];
+  /** Those that the map was made with, apart from the defaults. */
+  methods: Methods;
 }
 
 export interface MapState {
@@ -266,7 +271,7 @@ export interface Quadring {
   /** Has joined the map in the address bar. The methods work before that, also offline. */
   ready: Promise<void>;
   /** Makes a map, joins it as its owner, and gives the contributors' link. */
-  create(settings: Settings & { title: string }): Promise<string>;
+  create(settings: Settings & { title: string; methods?: Methods }): Promise<string>;
   /** Gives the feature ids once the holders have them. An id that this device used in the layer is updated. */
   put(geojson: GeoJSON | string, options?: PutOptions): Promise<string[]>;
   /** Deletes this device's features for good; a moderator may name anyone's, with `author` where ids clash. */

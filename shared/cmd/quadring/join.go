@@ -62,11 +62,17 @@ func withLink(ctx context.Context, link string, use func(*peer.Peer) error) erro
 
 func newCommand() *cobra.Command {
 	var relay, title string
+	var pairs []string
 	command := &cobra.Command{
 		Use: "new --relay URL", Short: "Make a map and print its invitation link", Args: cobra.NoArgs,
+		Long: "Make a map and print its invitation link.",
 		RunE: func(command *cobra.Command, _ []string) error {
 			settings := peer.Settings{Title: title}
-			owner, err := peer.NewMap(relay, settings)
+			methods, err := parseMethods(pairs)
+			if err != nil {
+				return err
+			}
+			owner, err := peer.NewMapWith(relay, settings, methods)
 			if err != nil {
 				return err
 			}
@@ -80,6 +86,7 @@ func newCommand() *cobra.Command {
 	}
 	command.Flags().StringVar(&relay, "relay", "", "the relay's address")
 	command.Flags().StringVar(&title, "title", "", "the map's title")
+	methodsFlag(command, &pairs)
 	cobra.CheckErr(command.MarkFlagRequired("relay"))
 	return command
 }

@@ -18,21 +18,38 @@ import (
 	"github.com/quadring/quadring/shared/sim"
 )
 
-const maxSeeds = 1_000_000
+const (
+	maxSeeds = 1_000_000
+	// Past simMemory, garbage is collected eagerly.
+	simMemory = 8 << 30
+)
 
 func simCommand() *cobra.Command {
-	var peers, seeds int
-	var first uint64
+	var options sim.Options
+	var seeds int
+	var methods []string
+	var svg string
 	var asJSON bool
 	command := &cobra.Command{
 		Use: "sim SCENARIO", Short: "Run the core on a simulated network and check it by brute force",
 		Long: "Run the core on a simulated network and check it by brute force. The scenarios:\n",
 		Args: cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs),
-		RunE: func(command *cobra.Command, args []string) error {
-			if seeds < 1 || seeds > maxSeeds || peers < 0 || peers > sim.MaxPeers {
+		RunE: func(command *cobra.Command, args []string) (err error) {
+			if seeds < 1 || seeds > maxSeeds || options.Peers < 0 || options.Peers > sim.MaxPeers {
 				return fmt.Errorf("%w: --seeds takes 1 to %d, and --peers 1 to %d", errUsage, maxSeeds, sim.MaxPeers)
 			}
-			reports, err := runSeeds(command.Context(), args[0], peers, first, seeds)
+			if options.Methods, err = parseMethods(methods); err != nil {
+				return err
+			}
+			debug.SetGCPercent(300)
+			debug.SetMemoryLimit(simMemory)
+			experiment := slices.ContainsFunc(sim.Experiments, func(e sim.Experiment) bool { return e.Name == args[0] })
+			if experiment && seeds == 1 {
+				return reproduce(command.Context(), args[0], options, asJSON, svg)
+			} else if experiment || svg != "" {
+				return fmt.Errorf("%w: --seeds goes with a scenario, and --svg with an experiment", errUsage)
+			}
+			reports, err := runSeeds(command.Context(), args[0], options, seeds)
 			if err != nil {
 				return err
 			}
@@ -41,18 +58,25 @@ func simCommand() *cobra.Command {
 	}
 	for _, scenario := range sim.Scenarios {
 		command.ValidArgs = append(command.ValidArgs, scenario.Name)
-		command.Long += fmt.Sprintf("\n  %-8s%s", scenario.Name, scenario.About)
+		command.Long += fmt.Sprintf("\n  %-10s%s", scenario.Name, scenario.About)
 	}
-	command.Flags().IntVar(&peers, "peers", 0, "the number of peers (default 30; 1000 for hour; 1 to 100 by the seed for chaos)")
-	command.Flags().Uint64Var(&first, "seed", 1, "the same seed gives the same run")
+	command.Long += "\n\nThe papers' experiments:\n"
+	for _, e := range sim.Experiments {
+		command.ValidArgs = append(command.ValidArgs, e.Name)
+		command.Long += fmt.Sprintf("\n  %-10s%s", e.Name, e.About)
+	}
+	methodsFlag(command, &methods)
+	command.Flags().StringVar(&svg, "svg", "", "draw an experiment's plot in `FILE`")
+	command.Flags().StringVar(&options.Data, "data", "", "a `FILE` of features for the experiments that browse (default: made-up towns)")
+	command.Flags().IntVar(&options.Peers, "peers", 0, "the number of peers (default 30; 1000 for hour; 1 to 100 by the seed for chaos)")
+	command.Flags().Uint64Var(&options.Seed, "seed", 1, "the same seed gives the same run")
 	command.Flags().IntVar(&seeds, "seeds", 1, "run this many seeds, from --seed on")
 	command.Flags().BoolVar(&asJSON, "json", false, "print each report as a line of JSON")
 	return command
 }
 
 // runSeeds uses every core, and tells of each broken run as it ends.
-func runSeeds(ctx context.Context, scenario string, peers int, first uint64, seeds int) ([]sim.Report, error) {
-	debug.SetGCPercent(300)
+func runSeeds(ctx context.Context, scenario string, options sim.Options, seeds int) ([]sim.Report, error) {
 	ctx, fail := context.WithCancelCause(ctx)
 	reports := make([]sim.Report, seeds)
 	var next atomic.Int64
@@ -60,7 +84,9 @@ func runSeeds(ctx context.Context, scenario string, peers int, first uint64, see
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for i := next.Add(1) - 1; i < int64(seeds) && ctx.Err() == nil; i = next.Add(1) - 1 {
-				report, err := sim.Run(scenario, peers, first+uint64(i))
+				run := options
+				run.Seed += uint64(i)
+				report, err := sim.Run(scenario, run)
 				if reports[i] = report; err != nil {
 					fail(err)
 				} else if report.Broken != "" {

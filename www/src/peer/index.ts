@@ -67,7 +67,8 @@ export function startPeer(): Quadring {
 
   const quadring: Quadring = {
     ready: call("ready"),
-    create: (settings) => move("create", { link: relay, settings }),
+    create: ({ methods = {}, ...settings }) =>
+      move("create", { link: relay, settings, methods: Object.entries(methods).map((pair) => pair.join("=")) }),
     put: async (geojson, options = {}) => {
       const data = typeof geojson === "string" ? geojson : (JSON.stringify(geojson) ?? "");
       return call("put", { layer: options.layer }, { data, ...following(options) });
