@@ -46,6 +46,7 @@ func (f *flags) declare(set *pflag.FlagSet) {
 
 	set.StringVar(&f.BasePath, "base-path", "", "serve everything under `PATH`, such as /map")
 	set.StringSliceVar(&f.proxies, "trusted-proxy", nil, "believe X-Forwarded-For and X-Forwarded-Host from this `IP or CIDR`; may be repeated")
+	set.StringVar(&f.ASNFile, "asn-file", "", "mmdb `FILE` of AS numbers, by which members find others in their network (default: by address prefix)")
 	set.IntVar(&f.Limits.Total, "max-members", hub.DefaultLimits.Total, "most members in all")
 	set.IntVar(&f.Limits.PerAddress, "max-per-address", hub.DefaultLimits.PerAddress, "most members behind one IP address")
 	set.IntVar(&f.Limits.PerMap, "max-per-map", hub.DefaultLimits.PerMap, "most members of one map")

@@ -14,6 +14,7 @@ import (
 	"github.com/gorilla/websocket"
 
 	"github.com/quadring/quadring/relay/limit"
+	"github.com/quadring/quadring/relay/network"
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/signal"
 )
@@ -29,6 +30,7 @@ type Config struct {
 	Limits Limits
 	// ICEServers gives the servers for a member that knows the relay as host.
 	ICEServers func(host string, id identity.ID) []signal.ICEServer
+	Networks   network.Table
 	Metrics    *metrics.Set
 	Log        *slog.Logger
 }
@@ -108,6 +110,9 @@ func (h *Hub) Accept(w http.ResponseWriter, r *http.Request, client netip.Addr, 
 		return // Upgrade has answered.
 	}
 	m := &member{hub: h, conn: conn, host: host}
+	if r.URL.Query().Has(signal.NetworkQuery) {
+		m.toTag = client
+	}
 	// A browser hides an HTTP error from the page, so refusals follow the upgrade.
 	origin := limit.Origin(client)
 	if reason, ok := h.admit(origin); !ok {

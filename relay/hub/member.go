@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"io"
+	"net/netip"
 	"sync/atomic"
 	"time"
 
@@ -35,9 +36,11 @@ const (
 // member is one WebSocket. While idle it has one goroutine, which reads.
 type member struct {
 	seat
-	hub    *Hub
-	conn   *websocket.Conn
-	host   string
+	hub  *Hub
+	conn *websocket.Conn
+	host string
+	// toTag is the address of a member that has asked for its network.
+	toTag  netip.Addr
 	outbox outbox
 	ended  atomic.Bool
 }
@@ -90,6 +93,9 @@ func (m *member) register() bool {
 		return false
 	}
 	m.seat = seat{registration.Map, registration.Key.ID()}
+	if m.toTag.IsValid() {
+		m.send(&signal.Network{Tag: m.hub.cfg.Networks.Tag(m.toTag, m.mapID)})
+	}
 	welcome := m.welcome()
 	previous, ok := m.hub.directory.join(m, func(others []identity.ID) {
 		m.send(welcome)

@@ -34,6 +34,8 @@ type Config struct {
 	BasePath string
 	// TrustedProxies may say who the client is, in X-Forwarded-For.
 	TrustedProxies []netip.Prefix
+	// ASNFile, if set, is an mmdb file that gives the AS numbers of addresses.
+	ASNFile string
 
 	TLS         certs.Source
 	TURN        bool

@@ -18,6 +18,7 @@ import (
 
 	"github.com/quadring/quadring/relay/hub"
 	"github.com/quadring/quadring/relay/nat"
+	"github.com/quadring/quadring/relay/network"
 	"github.com/quadring/quadring/relay/page"
 )
 
@@ -69,6 +70,10 @@ func (s *Server) start() (err error) {
 	if !s.page.Built() {
 		s.cfg.Log.Warn(page.Missing)
 	}
+	networks, err := network.Open(s.cfg.ASNFile)
+	if err != nil {
+		return err
+	}
 	ports, err := s.openPorts()
 	if err != nil {
 		return err
@@ -83,7 +88,7 @@ func (s *Server) start() (err error) {
 	}
 	s.closers = append(s.closers, traversal.Close)
 
-	s.hub = hub.New(hub.Config{Limits: s.cfg.Limits, ICEServers: traversal.ICEServers, Metrics: s.metrics, Log: s.cfg.Log})
+	s.hub = hub.New(hub.Config{Limits: s.cfg.Limits, ICEServers: traversal.ICEServers, Networks: networks, Metrics: s.metrics, Log: s.cfg.Log})
 	s.closers = append(s.closers, func() error { s.hub.Close(); return nil })
 
 	if s.cfg.MetricsListen != "" {

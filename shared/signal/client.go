@@ -41,6 +41,8 @@ type Config struct {
 
 	// OnWelcome follows each registration and each renewal of TURN credentials.
 	OnWelcome func(Welcome)
+	// OnNetwork, if set, has the relay name this peer's network at each registration.
+	OnNetwork func(tag uint64)
 	// OnMembers follows each registration, after OnWelcome, and AskMembers.
 	OnMembers func([]identity.ID)
 	OnSignal  func(from identity.ID, sealed []byte)

@@ -18,6 +18,7 @@ const (
 	kindPing
 	kindPong
 	kindRefusal
+	kindNetwork
 )
 
 func (k kind) blank() Message {
@@ -40,6 +41,8 @@ func (k kind) blank() Message {
 		return &Pong{}
 	case kindRefusal:
 		return &Refusal{}
+	case kindNetwork:
+		return &Network{}
 	}
 	return nil
 }
@@ -53,6 +56,7 @@ func (*Signal) kind() kind     { return kindSignal }
 func (*Ping) kind() kind       { return kindPing }
 func (*Pong) kind() kind       { return kindPong }
 func (*Refusal) kind() kind    { return kindRefusal }
+func (*Network) kind() kind    { return kindNetwork }
 
 func (m *Challenge) code(c *wire.Codec) { c.Fixed(m.Nonce[:]) }
 
@@ -76,6 +80,8 @@ func (m *Signal) code(c *wire.Codec) {
 	wire.Word(c, &m.Peer)
 	c.Bytes(&m.Sealed, MaxSealedBytes)
 }
+
+func (m *Network) code(c *wire.Codec) { wire.Number(c, &m.Tag, 2*HashedNetwork-1) }
 
 func (m *Refusal) code(c *wire.Codec) { text(c, &m.Reason) }
 

@@ -16,6 +16,10 @@ const Version = 1
 // Path is where the WebSocket is, below a relay's address.
 const Path = "/signal"
 
+// NetworkQuery, as a parameter of Path, asks for Network. A relay that does not
+// know it says nothing, and a client that does not is never sent one.
+const NetworkQuery = "network"
+
 // The protocol's limits.
 const (
 	MaxSealedBytes  = 16 << 10
@@ -50,6 +54,12 @@ type ICEServer struct {
 	URLs                 []string
 	Username, Credential string
 }
+
+// Network tells a member, before its Welcome, the tag of the network that it is in.
+type Network struct{ Tag uint64 }
+
+// HashedNetwork is set in a tag that is a hash of an address prefix. Lower tags are AS numbers.
+const HashedNetwork = 1 << 32
 
 // AskMembers asks for Members.
 type AskMembers struct{}

@@ -27,6 +27,7 @@ var golden = map[string]Message{
 	"0107":                       &Ping{},
 	"0108":                       &Pong{},
 	"0109026e6f":                 &Refusal{"no"},
+	"010af4f703":                 &Network{64500},
 }
 
 func TestGoldenMessages(t *testing.T) {

@@ -21,6 +21,9 @@ func (s *session) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if s.cfg.OnNetwork != nil {
+		url += "?" + NetworkQuery
+	}
 	ctx, hangUp := context.WithCancelCause(ctx)
 	defer hangUp(nil)
 	s.watchdog = time.NewTimer(joinTimeout)
@@ -114,6 +117,10 @@ func (s *session) receive(data []byte) error {
 		s.welcomed = true
 		if s.cfg.OnWelcome != nil {
 			s.cfg.OnWelcome(*m)
+		}
+	case *Network:
+		if s.cfg.OnNetwork != nil {
+			s.cfg.OnNetwork(m.Tag)
 		}
 	case *Members:
 		if s.cfg.OnMembers != nil {
