@@ -29,6 +29,13 @@ const (
 	maxVerified   = 1 << 18
 )
 
+// Where a map spans networks, a frame takes withinNetwork, or goes up to the
+// backbone, across it and down again.
+const (
+	withinNetwork  = 5 * time.Millisecond
+	acrossNetworks = (20 + 100 + 20) * time.Millisecond
+)
+
 // weather is the faults that the whole network has just now.
 type weather struct {
 	// loss is the share of frames that vanish, and jitter the most that one is held up.
@@ -47,16 +54,20 @@ type network struct {
 	source     *rand.ChaCha8
 	invitation identity.Invitation
 	quota      int
-	peers      []*peer // those alive
-	byID       map[identity.ID]*peer
-	verified   map[signed]bool
+	// networks, if not 0, is how many networks joiners are spread over.
+	networks int
+	peers    []*peer // those alive
+	byID     map[identity.ID]*peer
+	verified map[signed]bool
 
 	trace    hash.Hash64
 	maxLinks int
 	// sent counts bytes on the links, with overhead, and fragmentsSent those of fragments alone.
 	sent, fragmentsSent int
-	countFragments      bool
-	fault               error
+	// frames counts what sent does, and crossed the bytes that went from one network to another.
+	frames, crossed int
+	countFragments  bool
+	fault           error
 }
 
 type signed struct {
@@ -112,6 +123,17 @@ func (n *network) delay() time.Duration {
 		return minDelay + n.upTo(n.jitter)
 	}
 	return minDelay + n.upTo(minDelay)
+}
+
+// between is the delay of a frame from one peer to another.
+func (n *network) between(from, to *peer) time.Duration {
+	switch {
+	case n.networks == 0:
+		return n.delay()
+	case from.tag == to.tag:
+		return withinNetwork
+	}
+	return acrossNetworks
 }
 
 // reaches reports whether what one peer sends can get to another.

@@ -42,6 +42,9 @@ type peer struct {
 	alarm *clock.Timer
 	due   time.Duration
 	ready bool
+	// tag is its network, counted from 1, and sent the bytes that it has put on its links.
+	tag  uint64
+	sent int
 
 	dead, liar bool
 	// Peers on different sides cannot reach each other.
@@ -66,6 +69,9 @@ func (n *network) join(d *device) *peer {
 	invitation, err := n.invitation.As(d.role)
 	n.note(err)
 	p := &peer{device: d, net: n, id: key.Public().ID(), links: map[identity.ID]bool{}, dials: map[identity.ID]*clock.Timer{}}
+	if n.networks > 0 {
+		p.tag = 1 + n.random.Uint64N(uint64(n.networks))
+	}
 	p.Node = node.New(node.Config{
 		Invitation: invitation, Key: key, Author: d.author, Host: p, Random: n.random, Verify: n.verify, Quota: n.quota,
 		OnReady: func() { p.ready = true },
@@ -185,7 +191,11 @@ func (p *peer) Hangup(to identity.ID) {
 		return
 	}
 	// A link's last frames arrive before its end does.
-	p.net.events.After(2*minDelay+p.net.jitter, func() {
+	last := 2*minDelay + p.net.jitter
+	if p.tag != other.tag {
+		last += acrossNetworks
+	}
+	p.net.events.After(last, func() {
 		other.step(func() {
 			if other.links[p.id] && !p.links[to] && p.net.reaches(p, other) {
 				delete(other.links, p.id)
@@ -204,8 +214,12 @@ func (p *peer) Send(to identity.ID, frame []byte, _ bool) {
 	if n.sent += len(frame) + frameOverhead; n.countFragments {
 		n.fragmentsSent += fragmentBytes(frame)
 	}
+	n.frames++
+	if p.sent += len(frame) + frameOverhead; p.tag != other.tag {
+		n.crossed += len(frame) + frameOverhead
+	}
 	if !other.dead && n.reaches(p, other) && !n.chance(n.loss) {
-		other.later(func() { n.note(other.Mesh.Receive(p.id, frame)) })
+		n.events.After(n.between(p, other), func() { other.step(func() { n.note(other.Mesh.Receive(p.id, frame)) }) })
 	}
 }
 
