@@ -69,9 +69,9 @@ func (d *delivery) round(holders []ring.Contact) {
 		}
 	}
 	for rank, holder := range holders {
-		mask := store.Deal(rank, len(holders))
+		mask := d.layout.Deal(rank, len(holders))
 		if d.rounds > 0 {
-			mask = (erasure.All &^ d.dealt).Lowest(store.Share(len(holders)))
+			mask = d.layout.DealLate(d.dealt, len(holders))
 		}
 		d.send(holder, mask)
 	}

@@ -45,6 +45,7 @@ type Index struct {
 	notary  *entry.Notary
 	params  identity.Params
 	tree    quadtree.Tree
+	layout  store.Layout
 	fetcher *store.Fetcher
 
 	// Entries and objects never change, and a cell's flags and load only grow,
@@ -85,6 +86,7 @@ func New(cfg Config) *Index {
 func newReader(cfg Config) *Index {
 	return &Index{
 		mesh: cfg.Mesh, ring: cfg.Ring, clock: cfg.Clock, notary: cfg.Notary, params: cfg.Params, tree: cfg.Params.Tree(),
+		layout:  store.LayoutOf(cfg.Params.Methods),
 		fetcher: store.NewFetcher(cfg.Mesh, cfg.Clock, false),
 		entries: cache.New[wire.RecordID, *entry.Entry](cachedEntryBytes),
 		packs:   cache.New[entry.ID, *pack.Reader](cachedPackBytes),
@@ -116,7 +118,7 @@ func (x *Index) Holders(cell quadtree.Cell, maxAge time.Duration, done func([]ri
 	}
 	var step func(left int)
 	step = func(left int) {
-		placement := store.Place(atlas, key)
+		placement := x.layout.Place(atlas, key)
 		waiting, failed := len(placement.Unknown), false
 		if waiting == 0 {
 			done(placement.Holders)
@@ -142,14 +144,14 @@ func (x *Index) Holders(cell quadtree.Cell, maxAge time.Duration, done func([]ri
 // they are known, and else the first peers at the nearest position.
 func (x *Index) nearHolders(cell quadtree.Cell, done func([]ring.Contact)) {
 	key := store.KeyOf(cell)
-	if placement := store.Place(x.ring.Successor, key); len(placement.Unknown) == 0 {
+	if placement := x.layout.Place(x.ring.Successor, key); len(placement.Unknown) == 0 {
 		done(placement.Holders)
 		return
 	}
-	position := store.NearestPosition(key, x.mesh.Self)
+	position := x.layout.NearestPosition(key, x.mesh.Self)
 	x.learn(position, ring.ArcLife, func(error) {
 		var near []ring.Contact
-		for len(near) < wire.MaxHolders/store.Positions {
+		for len(near) < x.layout.PerPosition() {
 			contact, known := x.ring.Successor(position)
 			if !known {
 				break

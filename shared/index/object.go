@@ -42,7 +42,7 @@ func (x *Index) Object(request ObjectRequest, done func([]byte, error)) {
 	round := 0
 	var try func([]ring.Contact)
 	try = func(holders []ring.Contact) {
-		fetch.Sources, fetch.Each = x.byNearness(holders, uint64(fetch.Record)), store.Share(x.ring.Size())
+		fetch.Sources, fetch.Each = x.byNearness(holders, uint64(fetch.Record)), x.layout.Share(x.ring.Size())
 		if round > 0 {
 			fetch.Each = erasure.Needed
 		}

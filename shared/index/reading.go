@@ -92,7 +92,7 @@ func (r *reading) quorum() int {
 	if r.scan.ring.Alone() && !r.scan.ring.CutOff() {
 		return 1
 	}
-	return witnesses
+	return min(witnesses, r.scan.layout.Holders())
 }
 
 // advance asks enough holders to make up the quorum, and extra more.

@@ -74,7 +74,7 @@ func New(cfg Config) *Node {
 	r := ring.New(m, c, cfg.Random, ring.DeviceOf(notary.Author()))
 	n := &Node{Clock: c, Mesh: m, Ring: r}
 	n.Store = store.New(store.Config{
-		Mesh: m, Ring: r, Clock: c, Notary: notary, Tree: params.Tree(), Quota: cfg.Quota,
+		Mesh: m, Ring: r, Clock: c, Notary: notary, Tree: params.Tree(), Methods: params.Methods, Quota: cfg.Quota,
 		Admits: func(e *entry.Entry) bool { return n.Index.Rules().Admits(e) },
 		OnLost: func(e *entry.Entry) {
 			if n.Journal.Item(e.ID()) != nil {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/quadring/quadring/shared/erasure"
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/inspect"
@@ -83,6 +82,7 @@ func packsOf(hits []index.Hit) (keys []string) {
 // redundant reports whether every holder of each pack has a share of its own. The
 // peer must have read the packs.
 func (w *world) redundant(p *peer, keys []string) bool {
+	layout := store.LayoutOf(w.invitation.Params.Methods)
 	short := fmt.Errorf("a pack lacks fragments")
 	return nil == w.try(p, func(done func(error)) {
 		steps.Each(len(keys), func(i int, done func(error)) {
@@ -99,8 +99,8 @@ func (w *world) redundant(p *peer, keys []string) bool {
 						distinct[fragment] = true
 					}
 				}
-				due := min(honest*store.Share(len(where.Holders)), erasure.Total)
-				if len(where.Holders) != min(len(w.peers), wire.MaxHolders) || where.Needed > 0 && len(distinct) < due {
+				due := layout.Distinct(honest, layout.Share(len(where.Holders)))
+				if len(where.Holders) != min(len(w.peers), layout.Holders()) || where.Needed > 0 && len(distinct) < due {
 					err = short
 				}
 				done(err)

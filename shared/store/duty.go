@@ -19,6 +19,7 @@ const (
 	hurry           = 500 * time.Millisecond
 	lull            = 200 * time.Millisecond
 	maxPostponement = 4 * time.Second
+	maxExtraWatch   = 4
 )
 
 // segment is a run of keys with the same holders.
@@ -37,7 +38,7 @@ type duty struct {
 	postponed   bool
 	postponedAt time.Duration
 	reviewSoon  func()
-	// extraWatch is positions that the usual three arcs did not reach.
+	// extraWatch is positions that the usual arcs did not reach.
 	extraWatch []identity.ID
 }
 
@@ -54,7 +55,7 @@ func (d *duty) holdersOf(key uint64) []ring.Contact {
 func (s *Store) segmentsOf(keys span.Set, limit int) (segments []segment, unknown []identity.ID) {
 	for _, run := range keys {
 		for key := run.From; key < run.To && len(segments) < limit; {
-			p := Place(s.ring.Successor, key)
+			p := s.layout.Place(s.ring.Successor, key)
 			if len(p.Unknown) > 0 {
 				return segments, p.Unknown
 			}
@@ -68,22 +69,22 @@ func (s *Store) segmentsOf(keys span.Set, limit int) (segments []segment, unknow
 // reach gives the keys with a position so close before this peer that it may
 // be chosen from there.
 func (s *Store) reach() span.Set {
-	before, self := s.ring.Predecessors(), uint64(s.mesh.Self)
+	before, self, l := s.ring.Predecessors(), s.mesh.Self, s.layout
 	if _, whole := s.ring.Known(); whole || len(before) == 0 {
-		return span.Of(0, stride)
+		return span.Of(0, keySpace)
 	}
-	width := self - uint64(before[len(before)-1].ID)
+	width := l.keysBetween(before[len(before)-1].ID, self)
 	// Where peers stand this close, no position's choice spills into the next's.
-	if len(before) >= deviceSearch && width < stride/4 {
-		width = self - uint64(before[deviceSearch-1].ID)
+	if len(before) >= l.candidates() && width < keySpace/4 {
+		width = l.keysBetween(before[l.candidates()-1].ID, self)
 	}
-	from := (self - width + 1) % stride
-	if width >= stride {
-		return span.Of(0, stride)
-	} else if from+width <= stride {
+	from := (l.keysUpTo(self) - width + 1) % keySpace
+	if width >= keySpace {
+		return span.Of(0, keySpace)
+	} else if from+width <= keySpace {
 		return span.Of(from, from+width)
 	}
-	return span.Of(0, from+width-stride).Union(span.Of(from, stride))
+	return span.Of(0, from+width-keySpace).Union(span.Of(from, keySpace))
 }
 
 // postpone reports whether to wait for the neighbours to stop changing. In a
@@ -145,18 +146,18 @@ func extend(set span.Set, next span.Span) span.Set {
 func (s *Store) watchRing(unknown []identity.ID) {
 	for _, position := range unknown {
 		if !slices.Contains(s.extraWatch, position) {
-			s.extraWatch = append(s.extraWatch[max(0, len(s.extraWatch)+1-Positions):], position)
+			s.extraWatch = append(s.extraWatch[max(0, len(s.extraWatch)+1-maxExtraWatch):], position)
 		}
 	}
 	// As the ring fills, positions that once mattered fall out of this peer's reach.
 	neighbours, _ := s.ring.Known()
 	width := uint64(neighbours[len(neighbours)-1].ID - neighbours[0].ID)
 	s.extraWatch = slices.DeleteFunc(s.extraWatch, func(position identity.ID) bool {
-		return mesh.Distance(NearestPosition(uint64(position), s.mesh.Self), s.mesh.Self) > width && !slices.Contains(unknown, position)
+		return mesh.Distance(s.layout.nearestOpposite(position, s.mesh.Self), s.mesh.Self) > width && !slices.Contains(unknown, position)
 	})
 	var keys []identity.ID
-	for i := 1; i < Positions; i++ {
-		keys = append(keys, Position(uint64(s.mesh.Self), i))
+	for i := 1; i < s.layout.Positions(); i++ {
+		keys = append(keys, s.layout.opposite(s.mesh.Self, i))
 	}
 	s.ring.Follow(append(keys, s.extraWatch...))
 }

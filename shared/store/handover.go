@@ -121,8 +121,8 @@ func (s *Store) letGo(segments []segment, taken map[identity.ID]span.Set, offere
 			continue
 		}
 		// The likeliest reason for a refusal is that the ring has moved on.
-		for i := range Positions {
-			s.ring.Learn(Position(g.From, i), 2*offerGap, func(error) {})
+		for i := range s.layout.Positions() {
+			s.ring.Learn(s.layout.Position(g.From, i), 2*offerGap, func(error) {})
 		}
 	}
 	gone = gone.Minus(s.mine)

@@ -2,6 +2,7 @@ package store
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -9,35 +10,86 @@ import (
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/quadtree"
 	"github.com/quadring/quadring/shared/ring"
+	"github.com/quadring/quadring/shared/setting"
 	"github.com/quadring/quadring/shared/wire"
 )
 
 const (
-	// Positions is 2^k: the evenly spaced ring positions of each key.
-	Positions = 4
-	// stride is the distance between them. Keys run from 0 up to it.
-	stride      = 1 << 64 / Positions
-	perPosition = wire.MaxHolders / Positions
-	// deviceSearch is how many peers at a position are tried for distinct devices.
-	deviceSearch = 2 * perPosition
+	// maxK is also the default. Keys run from 0 up to keySpace, the distance
+	// between two positions at that k, and are stretched for a smaller one.
+	maxK     = 2
+	keySpace = 1 << (64 - maxK)
+	// spareCandidates is how many more peers than a position needs are tried for distinct devices.
+	spareCandidates = 4
+	// wholeCopy is the fragments that are the object itself, cut in four.
+	wholeCopy erasure.Mask = 1<<erasure.Needed - 1
 )
 
-// KeyOf hashes a cell onto the first stride of the ring.
+// Layout is how a map spreads each key over the ring.
+type Layout struct {
+	k int
+	// plain keeps one whole copy at each position, in place of fragments on sixteen holders.
+	plain bool
+}
+
+// LayoutOf gives the layout that a map's settings ask for.
+func LayoutOf(methods setting.Methods) Layout {
+	return Layout{k: methods.Positions.Or(maxK), plain: methods.Coding == setting.Off}
+}
+
+// Positions is 2^k: the evenly spaced ring positions of each key.
+func (l Layout) Positions() int { return 1 << l.k }
+
+// Holders is the number of holders that a key has in a large enough map.
+func (l Layout) Holders() int {
+	if l.plain {
+		return l.Positions()
+	}
+	return wire.MaxHolders
+}
+
+// PerPosition is the holders chosen from each position on.
+func (l Layout) PerPosition() int { return l.Holders() / l.Positions() }
+
+// candidates is how many peers at a position may be tried. A peer can tell that
+// it is one only among the neighbours that it knows.
+func (l Layout) candidates() int {
+	if l.plain {
+		return 1
+	}
+	return min(l.PerPosition()+spareCandidates, wire.Neighbours)
+}
+
+// KeyOf hashes a cell onto the keys.
 func KeyOf(cell quadtree.Cell) uint64 {
 	digest := identity.Hash("cell", []byte(cell))
-	return binary.BigEndian.Uint64(digest[:]) % stride
+	return binary.BigEndian.Uint64(digest[:]) % keySpace
 }
 
 // Position gives the i-th ring position of a key.
-func Position(key uint64, i int) identity.ID { return identity.ID(key + uint64(i)*stride) }
+func (l Layout) Position(key uint64, i int) identity.ID {
+	return l.opposite(identity.ID(key<<(maxK-l.k)), i)
+}
+
+// opposite gives the point that lies i positions further round the ring.
+func (l Layout) opposite(at identity.ID, i int) identity.ID { return at + identity.ID(i)<<(64-l.k) }
+
+// keysUpTo is the last key at or before a point, counting on past keySpace at each further position.
+func (l Layout) keysUpTo(at identity.ID) uint64 { return uint64(at) >> (maxK - l.k) }
+
+// keysBetween counts the positions after one point and up to another.
+func (l Layout) keysBetween(after, upTo identity.ID) uint64 {
+	return (l.keysUpTo(upTo) - l.keysUpTo(after)) & l.keysUpTo(math.MaxUint64)
+}
 
 // NearestPosition gives the position of a key that is nearest to a peer.
-func NearestPosition(key uint64, peer identity.ID) identity.ID {
-	ahead := (key - uint64(peer)) % stride
-	if ahead > stride/2 {
-		ahead -= stride
-	}
-	return peer + identity.ID(ahead)
+func (l Layout) NearestPosition(key uint64, peer identity.ID) identity.ID {
+	return l.nearestOpposite(l.Position(key, 0), peer)
+}
+
+func (l Layout) nearestOpposite(at, peer identity.ID) identity.ID {
+	// The shifts drop whole strides, and leave the rest as a distance with a sign.
+	return peer + identity.ID(int64(at-peer)<<l.k>>l.k)
 }
 
 // Atlas gives the first peer at or after a position, if that is known.
@@ -52,21 +104,21 @@ type Placement struct {
 	Unknown []identity.ID
 }
 
-// Place picks four peers from each of a key's positions on, skipping those
-// already chosen and preferring devices not yet used.
-func Place(atlas Atlas, key uint64) Placement {
-	p := Placement{Holders: make([]ring.Contact, 0, wire.MaxHolders), Until: stride}
-	for i := range Positions {
-		p.choose(atlas, key, Position(key, i))
+// Place picks peers from each of a key's positions on, skipping those already
+// chosen and preferring devices not yet used.
+func (l Layout) Place(atlas Atlas, key uint64) Placement {
+	p := Placement{Holders: make([]ring.Contact, 0, l.Holders()), Until: keySpace}
+	for i := range l.Positions() {
+		l.choose(&p, atlas, key, l.Position(key, i))
 	}
 	return p
 }
 
-func (p *Placement) choose(atlas Atlas, key uint64, position identity.ID) {
-	goal := len(p.Holders) + perPosition
-	sameDevice := make([]ring.Contact, 0, deviceSearch)
+func (l Layout) choose(p *Placement, atlas Atlas, key uint64, position identity.ID) {
+	goal, candidates := len(p.Holders)+l.PerPosition(), l.candidates()
+	sameDevice := make([]ring.Contact, 0, wire.Neighbours)
 	var first identity.ID
-	for at, passed, tried := position, 0, 0; len(p.Holders) < goal && tried < deviceSearch; passed++ {
+	for at, passed, tried := position, 0, 0; len(p.Holders) < goal && tried < candidates; passed++ {
 		contact, known := atlas(at)
 		if !known {
 			p.Unknown = append(p.Unknown, at)
@@ -74,8 +126,8 @@ func (p *Placement) choose(atlas Atlas, key uint64, position identity.ID) {
 		}
 		if passed == 0 {
 			first = contact.ID
-			p.Until = min(p.Until, key+min(uint64(first-position), stride)+1)
-		} else if contact.ID == first || passed > wire.MaxHolders+deviceSearch {
+			p.Until = min(p.Until, key+min(l.keysBetween(position, first), keySpace)+1)
+		} else if contact.ID == first || passed > wire.MaxHolders+candidates {
 			break
 		}
 		at = contact.ID + 1
@@ -104,20 +156,39 @@ func Digest(holders []ring.Contact) (digest uint64) {
 	return digest
 }
 
-// Share is the fragments that each of so many holders keeps of an object, so
-// that any quarter of them can rebuild it.
-func Share(holders int) int {
-	quarter := max((holders+3)/4, 1)
+// Share is the durability floor: the fragments that each of so many holders keeps
+// of an object, so that any quarter of them can rebuild it.
+func (l Layout) Share(holders int) int {
+	quarter := max((min(holders, l.Holders())+3)/4, 1)
 	return (erasure.Needed + quarter - 1) / quarter
+}
+
+// Distinct is the number of different fragments that so many holders have, at a share each.
+func (l Layout) Distinct(holders, share int) int {
+	if l.plain {
+		return min(holders*share, erasure.Needed)
+	}
+	return min(holders*share, erasure.Total)
 }
 
 // Deal gives the fragments that a writer sends to the holder of some rank. In
 // a map of under sixteen it deals spares, which later joiners take over for a
 // quarter of what rebuilding would cost them.
-func Deal(rank, holders int) (mask erasure.Mask) {
-	count := max(holders*Share(holders), min(wire.MaxHolders, holders*erasure.Needed))
+func (l Layout) Deal(rank, holders int) (mask erasure.Mask) {
+	if l.plain {
+		return wholeCopy
+	}
+	count := max(holders*l.Share(holders), min(wire.MaxHolders, holders*erasure.Needed))
 	for index := rank; index < count; index += holders {
 		mask |= 1 << index
 	}
 	return mask
+}
+
+// DealLate gives the fragments for a holder that a writer finds after it has dealt some.
+func (l Layout) DealLate(dealt erasure.Mask, holders int) erasure.Mask {
+	if l.plain {
+		return wholeCopy
+	}
+	return (erasure.All &^ dealt).Lowest(l.Share(holders))
 }

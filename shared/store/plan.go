@@ -24,11 +24,17 @@ type plan struct {
 // planFor shares an object's fragments out among its holders. Every holder
 // works the same sum, so they pick distinct fragments without a coordinator:
 // each keeps what it can of its own, then those in need take what is left in
-// order of id. Stray is what former holders still have.
-func planFor(self identity.ID, holders []ring.Contact, heldBy func(identity.ID) erasure.Mask, stray erasure.Mask) plan {
+// order of id. Stray is what former holders still have. Plain copies are all alike.
+func (l Layout) planFor(self identity.ID, holders []ring.Contact, heldBy func(identity.ID) erasure.Mask, stray erasure.Mask) plan {
+	if l.plain {
+		for _, holder := range holders {
+			stray |= heldBy(holder.ID)
+		}
+		return plan{gain: wholeCopy &^ heldBy(self), spare: stray, existing: stray}
+	}
 	holders = slices.Clone(holders)
 	slices.SortFunc(holders, func(a, b ring.Contact) int { return cmp.Compare(a.ID, b.ID) })
-	share, p := Share(len(holders)), plan{existing: stray}
+	share, p := l.Share(len(holders)), plan{existing: stray}
 	var claims [wire.MaxHolders]erasure.Mask
 	var claimed, own erasure.Mask
 	for i, holder := range holders {

@@ -59,7 +59,7 @@ func (s *Store) planOf(r *record, holders []ring.Contact) plan {
 		}
 		return true
 	})
-	return planFor(s.mesh.Self, holders, func(id identity.ID) erasure.Mask {
+	return s.layout.planFor(s.mesh.Self, holders, func(id identity.ID) erasure.Mask {
 		if id == s.mesh.Self {
 			return r.held()
 		}
@@ -162,7 +162,7 @@ func (s *Store) regain(r *record) {
 		fetch.Count = fetch.Among.Count()
 	} else if job.tries == 0 {
 		// Spread over the holders at first; later one that has enough may be the only one.
-		fetch.Each = Share(len(s.holdersOf(r.cell.key)))
+		fetch.Each = s.layout.Share(len(s.holdersOf(r.cell.key)))
 	}
 	for _, other := range r.others {
 		if other.held&fetch.Among&^r.held() != 0 {

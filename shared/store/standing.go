@@ -49,7 +49,7 @@ func (s *Store) Unsure() bool { return len(s.awaited) > 0 || len(s.past) == 0 }
 // is nobody left to wait for, and with no past to be had, history starts here.
 func (s *Store) Found() {
 	if len(s.past) == 0 {
-		s.past = span.Of(0, stride)
+		s.past = span.Of(0, keySpace)
 	}
 	s.awaited = nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/quadtree"
 	"github.com/quadring/quadring/shared/ring"
+	"github.com/quadring/quadring/shared/setting"
 	"github.com/quadring/quadring/shared/wire"
 )
 
@@ -28,12 +29,13 @@ const (
 
 // Config is what a store is made from.
 type Config struct {
-	Mesh   *mesh.Mesh
-	Ring   *ring.Ring
-	Clock  *clock.Clock
-	Notary *entry.Notary
-	Tree   quadtree.Tree
-	Quota  int
+	Mesh    *mesh.Mesh
+	Ring    *ring.Ring
+	Clock   *clock.Clock
+	Notary  *entry.Notary
+	Tree    quadtree.Tree
+	Methods setting.Methods
+	Quota   int
 	// Admits says whether the map's rules let an entry be written.
 	Admits func(*entry.Entry) bool
 	// OnLost is told of an object that cannot be rebuilt.
@@ -42,10 +44,11 @@ type Config struct {
 
 // Store is one peer's holdings.
 type Store struct {
-	cfg   Config
-	mesh  *mesh.Mesh
-	ring  *ring.Ring
-	clock *clock.Clock
+	cfg    Config
+	mesh   *mesh.Mesh
+	ring   *ring.Ring
+	clock  *clock.Clock
+	layout Layout
 
 	records
 	duty
@@ -64,7 +67,7 @@ type Store struct {
 // New gives an empty store that follows the ring.
 func New(cfg Config) *Store {
 	s := &Store{
-		cfg: cfg, mesh: cfg.Mesh, ring: cfg.Ring, clock: cfg.Clock,
+		cfg: cfg, mesh: cfg.Mesh, ring: cfg.Ring, clock: cfg.Clock, layout: LayoutOf(cfg.Methods),
 		records:    records{byID: map[wire.RecordID]*record{}, cells: map[quadtree.Cell]*cell{}},
 		fetching:   map[wire.RecordID]bool{},
 		allowances: cache.New[identity.ID, *allowance](maxAuthors),

@@ -112,7 +112,7 @@ func (s *Store) write(sender identity.ID, offered wire.Record, holders int) wire
 	default:
 		r = s.add(id, offered, e)
 	}
-	if !full && (len(r.fragments) < Share(holders) || r.lost) {
+	if !full && (len(r.fragments) < s.layout.Share(holders) || r.lost) {
 		s.gain(r, offered.Fragments)
 	}
 	s.review(r)
