@@ -4,6 +4,7 @@ package main
 
 import (
 	"github.com/quadring/quadring/shared/format/geojson"
+	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/pack"
 	"github.com/quadring/quadring/shared/peer"
@@ -24,8 +25,8 @@ type selecting struct {
 }
 
 func (a selecting) selection() (peer.Selection, error) {
-	window, err := bridge.Box(a.BBox)
-	return peer.Selection{Window: window, Layer: a.Layer, Hidden: a.Hidden}, err
+	window, heights, err := geo.ParseBBox(a.BBox)
+	return peer.Selection{Window: window, Heights: heights, Layer: a.Layer, Hidden: a.Hidden}, err
 }
 
 type removing struct {

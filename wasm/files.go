@@ -5,6 +5,7 @@ package main
 import (
 	"github.com/paulmach/orb"
 
+	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/peer"
 	"github.com/quadring/quadring/wasm/bridge"
 )
@@ -23,7 +24,7 @@ func init() {
 	offer("putFiles", func(call bridge.Call, p *peer.Peer, a filing) (any, error) {
 		files := make([]peer.File, len(a.Files))
 		for i, content := range call.Buffers() {
-			box, err := bridge.Box(a.Files[i].BBox)
+			box, _, err := geo.ParseBBox(a.Files[i].BBox)
 			if err != nil {
 				return nil, err
 			}
@@ -32,7 +33,7 @@ func init() {
 		return nil, p.PutFiles(call, files, a.options(call))
 	})
 	offer("file", func(call bridge.Call, p *peer.Peer, a naming) (any, error) {
-		box, err := bridge.Box(a.BBox)
+		box, _, err := geo.ParseBBox(a.BBox)
 		if err != nil {
 			return nil, err
 		}

@@ -85,6 +85,7 @@ func join(call bridge.Call, invitation identity.Invitation, phone bool) (any, er
 	info := map[string]any{
 		"id": invitation.MapID().String(), "role": invitation.Role.String(), "author": p.Author().String(), "links": links,
 		"levels": []int{int(invitation.Params.MinLevel), int(invitation.Params.MaxLevel)}, "methods": invitation.Params.Chosen(),
+		"height": invitation.Params.Tree().Height,
 	}
 	p.WatchMap(func(settings peer.Settings, rules peer.Rules) {
 		if text, err := json.Marshal(map[string]any{"info": info, "settings": settings, "rules": rules}); err == nil && current == p {

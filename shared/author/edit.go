@@ -18,17 +18,18 @@ import (
 
 // Object is a pack of Count features or, with a Name, a file.
 type Object struct {
-	Name  string
-	Box   geo.Box
-	Count int
-	Bytes []byte
+	Name    string
+	Box     geo.Box
+	Heights geo.Range
+	Count   int
+	Bytes   []byte
 }
 
 // Packs gives packs as objects.
 func Packs(packs []pack.Pack) []Object {
 	objects := make([]Object, len(packs))
 	for i, p := range packs {
-		objects[i] = Object{Box: p.Box, Count: p.Count, Bytes: p.Bytes}
+		objects[i] = Object{Box: p.Box, Heights: p.Heights, Count: p.Count, Bytes: p.Bytes}
 	}
 	return objects
 }
@@ -47,8 +48,13 @@ type Put struct {
 // in that layer, and a file those with its name.
 func (a *Author) Put(put Put, done func(error)) {
 	loads := make([]index.Load, len(put.Objects))
-	for i, o := range put.Objects {
-		loads[i] = index.Load{Box: o.Box, Size: len(o.Bytes)}
+	put.Objects = slices.Clone(put.Objects)
+	for i := range put.Objects {
+		o := &put.Objects[i]
+		if a.cfg.Index.Tree().Height == 0 {
+			o.Heights = geo.Range{}
+		}
+		loads[i] = index.Load{Box: o.Box, Heights: o.Heights, Size: len(o.Bytes)}
 	}
 	a.begin(identity.Contributor, func(e edit, done func(error)) {
 		a.cfg.Index.Place(loads, func(places [][]quadtree.Cell, err error) {
@@ -66,7 +72,7 @@ func (e edit) put(put Put, places [][]quadtree.Cell, done func(error)) {
 	var unheld error
 	steps.Each(len(places), func(i int, done func(error)) {
 		o := put.Objects[i]
-		draft := entry.Entry{Kind: entry.Features, Counter: e.counter, Layer: put.Layer, Name: o.Name, Box: o.Box, Cells: places[i], Count: o.Count}
+		draft := entry.Entry{Kind: entry.Features, Counter: e.counter, Layer: put.Layer, Name: o.Name, Box: o.Box, Heights: o.Heights, Cells: places[i], Count: o.Count}
 		if o.Name != "" {
 			draft.Kind = entry.File
 		}

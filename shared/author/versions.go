@@ -83,7 +83,7 @@ func (a *Author) supersede(it *journal.Item, awaited bool, done func(error)) {
 		e := successors[i]
 		var successor *entry.Successor
 		if e.Kind == entry.Features {
-			successor = &entry.Successor{ID: e.ID(), Box: e.Box}
+			successor = &entry.Successor{ID: e.ID(), Box: e.Box, Heights: e.Heights}
 		}
 		a.judge(entry.Tombstone, older[e], e.Counter, successor, done)
 	}, done)

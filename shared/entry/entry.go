@@ -20,7 +20,8 @@ import (
 )
 
 const (
-	version = 1
+	// An entry has the first version unless it needs the second's heights or parts.
+	firstVersion, version = 1, 2
 	// InlineBytes is the size up to which an object rides inside its entry.
 	InlineBytes = 1024
 	maxCells    = 1 << (2 * identity.MaxMinLevel)
@@ -70,6 +71,11 @@ type Entry struct {
 	Counter     uint64
 	Layer, Name string
 	Box         geo.Box
+	// Heights is bounded only in a map with a height axis.
+	Heights geo.Range
+	// CutBytes, in a feature that is cut and in each of its parts, is its size
+	// when whole. The parts are files with the feature's Name.
+	CutBytes int
 	// Cells are signed, so that nobody can copy an entry away from its tombstones.
 	Cells []quadtree.Cell
 
@@ -92,8 +98,9 @@ type Entry struct {
 
 // Successor tells a reader where a feature went.
 type Successor struct {
-	ID  ID
-	Box geo.Box
+	ID      ID
+	Box     geo.Box
+	Heights geo.Range
 }
 
 // ID names the entry.
@@ -110,10 +117,13 @@ func (e *Entry) Coded() bool { return e.Size > InlineBytes }
 
 // code is the format of all but the signature, which follows it.
 func (e *Entry) code(c *wire.Codec) {
-	format := uint8(version)
+	format := uint8(firstVersion)
+	if e.Heights.Bounded || e.CutBytes > 0 || e.Successor != nil && e.Successor.Heights.Bounded {
+		format = version
+	}
 	wire.Number(c, &format, math.MaxUint8)
-	if format != version {
-		c.Fail(fmt.Errorf("it has format version %d and this build reads version %d", format, version))
+	if format < firstVersion || format > version {
+		c.Fail(fmt.Errorf("it has format version %d and this build reads up to version %d", format, version))
 	}
 	wire.Number(c, &e.Kind, Restore)
 	c.Fixed(e.Author[:])
@@ -128,6 +138,13 @@ func (e *Entry) code(c *wire.Codec) {
 		e.codeObject(c)
 	} else {
 		e.codeTarget(c)
+	}
+	if format > firstVersion {
+		c.Range(&e.Heights)
+		wire.Number(c, &e.CutBytes, pack.MaxBytes)
+		if e.Successor != nil {
+			c.Range(&e.Successor.Heights)
+		}
 	}
 }
 
@@ -167,8 +184,11 @@ func (e *Entry) codeTarget(c *wire.Codec) {
 // Matches reports whether a filter picks the entry.
 func (e *Entry) Matches(f wire.Filter) bool {
 	return f.Kinds>>e.Kind&1 == 1 && (f.Layer == "" || f.Layer == e.Layer) &&
-		(f.Name == "" || f.Name == e.Name) && e.Box.Meets(f.Window)
+		(f.Name == "" || f.Name == e.Name) && e.Box.Meets(f.Window) && e.Heights.Meets(f.Heights)
 }
+
+// Region is the space that the entry takes up in a tree.
+func (e *Entry) Region(tree quadtree.Tree) quadtree.Region { return tree.Object(e.Box, e.Heights) }
 
 // Binds reports whether e's author may do to target what e says.
 func (e *Entry) Binds(target *Entry) bool {
@@ -199,7 +219,7 @@ func (e *Entry) Meant(count int) (indices []int) {
 
 // About drafts an entry whose target is e, for every cell that lists e.
 func (e *Entry) About(kind Kind, indices []int) Entry {
-	return Entry{Kind: kind, Layer: e.Layer, Name: e.Name, Box: e.Box, Cells: e.Cells, Target: e.id, Indices: indices}
+	return Entry{Kind: kind, Layer: e.Layer, Name: e.Name, Box: e.Box, Heights: e.Heights, Cells: e.Cells, Target: e.id, Indices: indices}
 }
 
 // Owns reports whether f is a true fragment of the entry's object.
@@ -232,9 +252,9 @@ func (id ID) RecordIn(cell quadtree.Cell) wire.RecordID {
 	return recordID(identity.Hash("entry record", []byte(cell), id[:]))
 }
 
-// FlagRecord names the flag that cell's parent has for it.
-func FlagRecord(cell quadtree.Cell) wire.RecordID {
-	return recordID(identity.Hash("flag record", []byte(cell)))
+// FlagRecord names a flag.
+func FlagRecord(f quadtree.Flag) wire.RecordID {
+	return recordID(identity.Hash("flag record", []byte(f.Cell.Child(f.Number))))
 }
 
 func recordID(digest identity.Digest) wire.RecordID {

@@ -24,7 +24,7 @@ var object = bytes.Repeat([]byte("some features"), 201)
 func signed(t testing.TB) (*Entry, []erasure.Fragment) {
 	t.Helper()
 	draft := Entry{Count: 1}
-	draft.Cells = identity.DefaultParams.Tree().Tops(draft.Box)
+	draft.Cells = draft.Region(identity.DefaultParams.Tree()).Tops()
 	e, fragments, err := notary(t, 1, 1).Sign(draft, object)
 	if err != nil {
 		t.Fatal(err)

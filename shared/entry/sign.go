@@ -134,7 +134,7 @@ func (n *Notary) checkCells(e *Entry) error {
 	tree := n.invitation.Params.Tree()
 	placed := slices.Equal(e.Cells, []quadtree.Cell{quadtree.Root})
 	if e.Kind != Note {
-		placed = slices.EqualFunc(e.Cells, tree.Floors(e.Box), func(cell, floor quadtree.Cell) bool {
+		placed = slices.EqualFunc(e.Cells, e.Region(tree).Floors(), func(cell, floor quadtree.Cell) bool {
 			return cell.Level() >= tree.MinLevel && cell.Holds(floor)
 		})
 	}

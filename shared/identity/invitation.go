@@ -43,13 +43,35 @@ var DefaultParams = Params{MinLevel: 2, MaxLevel: 22, CellEntries: 64}
 // MaxMinLevel bounds f_min: a query of the globe reads 4^f_min cells.
 const MaxMinLevel = 5
 
-// Tree gives the map's quadtree.
-func (p Params) Tree() quadtree.Tree { return quadtree.Globe(int(p.MinLevel), int(p.MaxLevel)) }
+const (
+	// maxOctreeMinLevel is MaxMinLevel where a query of the globe reads 8^f_min cells.
+	maxOctreeMinLevel = 3
+	// usualHeightSpan covers the Earth's surface in metres.
+	usualHeightSpan = 14
+	// bufferDegrees is some 400 metres.
+	bufferDegrees = 1.0 / 256
+)
+
+// Tree gives the map's quadtree or octree. Every peer must see the same, so
+// none of its methods goes by the map's size.
+func (p Params) Tree() quadtree.Tree {
+	tree := quadtree.Globe(int(p.MinLevel), int(p.MaxLevel))
+	if tree.AnyLevel = p.AnyLevel == setting.On; p.Height == setting.On {
+		tree.Height = float64(int(1) << p.HeightSpan.Or(usualHeightSpan))
+	}
+	if p.Buffered == setting.On {
+		tree.Margin = bufferDegrees
+	}
+	return tree
+}
 
 func (p Params) validate() error {
 	if p.MinLevel < 1 || p.MinLevel > MaxMinLevel || p.MaxLevel < p.MinLevel || p.MaxLevel > quadtree.MaxLevel {
 		return fmt.Errorf("levels %d to %d: f_min must be 1 to %d, and f_max from there to %d",
 			p.MinLevel, p.MaxLevel, MaxMinLevel, quadtree.MaxLevel)
+	}
+	if p.Height == setting.On && p.MinLevel > maxOctreeMinLevel {
+		return fmt.Errorf("f_min %d: with a height axis it must be 1 to %d", p.MinLevel, maxOctreeMinLevel)
 	}
 	_, err := setting.Decode(p.Encode())
 	return err

@@ -69,7 +69,7 @@ type Index struct {
 
 // shape is what has been seen of a cell, apart from its entries.
 type shape struct {
-	children     uint8
+	children     quadtree.Flags
 	count, bytes int
 }
 

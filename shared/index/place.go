@@ -27,8 +27,9 @@ var ErrFull = errors.New("the map is full: its peers have no room for more until
 
 // Load is an object that needs a place.
 type Load struct {
-	Box  geo.Box
-	Size int
+	Box     geo.Box
+	Heights geo.Range
+	Size    int
 }
 
 // Place gives the cells for each load: on each of its paths, the first with room.
@@ -82,7 +83,7 @@ func (p *placing) step(timeUp bool) {
 func (p *placing) plan() (places [][]quadtree.Cell, spent map[quadtree.Cell]shape, unread []quadtree.Cell) {
 	spent = map[quadtree.Cell]shape{}
 	for _, load := range p.loads {
-		cells := p.tree.Floors(load.Box)
+		cells := p.tree.Object(load.Box, load.Heights).Floors()
 		for i, floor := range cells {
 			level := p.tree.MinLevel
 			for ; ; level++ {

@@ -25,7 +25,7 @@ var ErrBarred = errors.New("a moderator has closed the map or blocked this devic
 type courier struct {
 	writes   *mesh.Batcher[writeRequest]
 	inFlight int
-	flags    *cache.Cache[quadtree.Cell, *flagDelivery]
+	flags    *cache.Cache[quadtree.Flag, *flagDelivery]
 }
 
 type flagDelivery struct {
@@ -34,13 +34,13 @@ type flagDelivery struct {
 }
 
 func newCourier(x *Index) courier {
-	return courier{writes: mesh.NewBatcher(x.clock, x.sendWrites), flags: cache.New[quadtree.Cell, *flagDelivery](cachedCells)}
+	return courier{writes: mesh.NewBatcher(x.clock, x.sendWrites), flags: cache.New[quadtree.Flag, *flagDelivery](cachedCells)}
 }
 
 // DistrustFlags makes the next writes deliver their flags again.
 func (x *Index) DistrustFlags() { x.flags.Clear() }
 
-// Publish has an entry held in each of its cells, and the flags above them. It
+// Publish has an entry held in each of its cells, and the flags that lead there. It
 // never calls done before returning.
 func (x *Index) Publish(e *entry.Entry, fragments []erasure.Fragment, done func(error)) {
 	waiting := 0
@@ -53,32 +53,32 @@ func (x *Index) Publish(e *entry.Entry, fragments []erasure.Fragment, done func(
 			done(failure)
 		}
 	}
+	region := e.Region(x.tree)
 	for _, cell := range e.Cells {
 		waiting++
 		x.deliver(wire.Record{Cell: cell, Entry: e.Bytes(), Fragments: fragments}, arrived)
-		for ; cell.Level() > x.tree.MinLevel; cell, _ = cell.Parent() {
-			if x.raiseFlag(cell, arrived) {
+		for _, flag := range region.Flags(cell) {
+			if x.raiseFlag(flag, arrived) {
 				waiting++
 			}
 		}
 	}
 }
 
-// raiseFlag has a cell's parent flag it, and reports whether done is to come.
-func (x *Index) raiseFlag(cell quadtree.Cell, done func(*delivery)) bool {
-	flag, known := x.flags.Get(cell)
+// raiseFlag has a flag held, and reports whether done is to come.
+func (x *Index) raiseFlag(which quadtree.Flag, done func(*delivery)) bool {
+	flag, known := x.flags.Get(which)
 	if known && len(flag.waiters) == 0 && x.clock.Since(flag.heldAt) < flagTrust {
 		return false
 	}
 	if !known || len(flag.waiters) == 0 {
 		flag = new(flagDelivery)
-		x.flags.Put(cell, flag, 1)
-		parent, child := cell.Parent()
-		x.deliver(wire.Record{Cell: parent, Child: uint8(child)}, func(d *delivery) {
+		x.flags.Put(which, flag, 1)
+		x.deliver(wire.Record{Cell: which.Cell, Child: uint8(which.Number)}, func(d *delivery) {
 			waiters := flag.waiters
 			flag.waiters, flag.heldAt = nil, x.clock.Now()
 			if d.err != nil {
-				x.flags.Delete(cell)
+				x.flags.Delete(which)
 			}
 			for _, waiter := range waiters {
 				waiter(d)

@@ -7,6 +7,7 @@ import (
 	"github.com/quadring/quadring/shared/clock"
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/quadtree"
 	"github.com/quadring/quadring/shared/ring"
 	"github.com/quadring/quadring/shared/store"
 	"github.com/quadring/quadring/shared/wire"
@@ -42,14 +43,14 @@ type reading struct {
 	over  bool
 
 	found    []listed
-	children uint8
+	children quadtree.Flags
 	// disputed is the flags that only one voucher has, and firstChildren the first's.
-	disputed, firstChildren uint8
+	disputed, firstChildren quadtree.Flags
 	// full counts the vouchers that have reached their quota.
 	full int
 	// hearsay is what peers listed without vouching for the cell.
 	hearsay         []listed
-	hearsayChildren uint8
+	hearsayChildren quadtree.Flags
 }
 
 type listed struct {

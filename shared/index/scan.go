@@ -48,8 +48,11 @@ type ScanOptions struct {
 type Scan struct {
 	*Index
 	options ScanOptions
-	watch   uint32
-	stopped bool
+	window  quadtree.Region
+	// startLevel is f_min, unless the map has upward flags.
+	startLevel int
+	watch      uint32
+	stopped    bool
 
 	cells   map[quadtree.Cell]*scanned
 	needed  []*scanned
@@ -82,10 +85,10 @@ type scanned struct {
 	vouchers    []identity.ID
 	// full says that all its vouchers have reached their quota.
 	full     bool
-	children uint8
+	children quadtree.Flags
 	// claimant is the one witness that flagged this cell, and claimants the same for its children.
 	claimant  identity.ID
-	claimants [quadtree.Children]identity.ID
+	claimants [quadtree.MaxFlags]identity.ID
 	records   map[wire.RecordID]bool
 	digest    wire.RecordID
 	// unsent is entries that OnEntries has not been given.
@@ -101,6 +104,7 @@ func (c *scanned) request(first bool) wire.CellRequest {
 // Scan starts a scan. It calls nothing back before returning.
 func (x *Index) Scan(options ScanOptions) *Scan {
 	s := &Scan{Index: x, options: options, cells: map[quadtree.Cell]*scanned{}, seen: map[entry.ID]bool{}}
+	s.window = x.tree.Window(options.Filter.Window, options.Filter.Heights)
 	s.reads = mesh.NewBatcher(x.clock, s.sendReads)
 	s.unparkLater = x.clock.Coalesce(store.HedgeAfter/2, func() { s.unpark(nil) })
 	s.idleSoon = x.clock.Coalesce(0, s.checkIdle)
@@ -110,13 +114,14 @@ func (x *Index) Scan(options ScanOptions) *Scan {
 	}
 	tops := options.Cells
 	if tops == nil {
-		tops = x.tree.Tops(options.Filter.Window)
+		tops = s.window.Tops()
 	}
+	s.startLevel = x.tree.MinLevel
 	for _, cell := range tops {
 		s.need(cell)
 	}
 	if options.Cells == nil {
-		s.guessBelow(tops)
+		s.guessBelow(s.land(tops))
 	}
 	s.idleSoon()
 	return s
@@ -179,7 +184,7 @@ func (s *Scan) need(path quadtree.Cell) {
 	default:
 		s.deliver(c)
 	}
-	if !guessed && s.options.Cells == nil && path.Level() > s.tree.MinLevel {
+	if !guessed && s.options.Cells == nil && path.Level() > s.startLevel {
 		s.guessBelow([]quadtree.Cell{path})
 	}
 }
@@ -193,7 +198,7 @@ func (s *Scan) guessBelow(level []quadtree.Cell) {
 		var flagged, blind []quadtree.Cell
 		for _, cell := range level {
 			known, seen := s.shapes.Get(cell)
-			for _, child := range s.tree.ChildrenMeeting(cell, s.options.Filter.Window) {
+			for _, child := range s.window.Children(cell) {
 				if _, index := child.Parent(); seen && known.children>>index&1 == 1 {
 					flagged = append(flagged, child)
 				} else if !seen && small {
@@ -271,10 +276,13 @@ func (s *Scan) deliver(c *scanned) {
 	if len(fresh) > 0 && !s.stopped {
 		s.options.OnEntries(c.path, fresh)
 	}
-	if s.options.Cells != nil || c.children == 0 || c.path.Level() >= s.tree.MaxLevel {
+	if s.options.Cells != nil || s.skips(c.path.Level()) {
 		return
 	}
-	for _, child := range s.tree.ChildrenMeeting(c.path, s.options.Filter.Window) {
+	if s.climb(c); c.children == 0 || c.path.Level() >= s.tree.MaxLevel {
+		return
+	}
+	for _, child := range s.window.Children(c.path) {
 		_, index := child.Parent()
 		if c.children>>index&1 == 0 {
 			continue
@@ -285,7 +293,9 @@ func (s *Scan) deliver(c *scanned) {
 				continue
 			}
 		}
-		s.need(child)
+		for _, cell := range s.below(child) {
+			s.need(cell)
+		}
 	}
 }
 

@@ -21,6 +21,8 @@ const (
 // Query says which features are wanted.
 type Query struct {
 	Window geo.Box
+	// Heights leaves out the features that lie wholly above or below it.
+	Heights geo.Range
 	// Layer matches every layer when empty.
 	Layer string
 	// Watch goes on reporting changes after the first answer.
@@ -78,7 +80,7 @@ func (x *Index) Search(query Query, onChange func(Change)) *Search {
 	s.reportSoon = x.clock.Coalesce(0, s.report)
 	kinds := entry.Kinds(entry.Features, entry.Tombstone, entry.Hide, entry.Restore)
 	s.scan = x.Scan(ScanOptions{
-		Filter: wire.Filter{Window: query.Window, Layer: query.Layer, Kinds: kinds},
+		Filter: wire.Filter{Window: query.Window, Heights: query.Heights, Layer: query.Layer, Kinds: kinds},
 		Watch:  query.Watch, Impatient: query.Watch,
 		OnEntries: s.onEntries,
 		OnIdle: func(unread []quadtree.Cell) {
@@ -114,7 +116,7 @@ func (s *Search) applyRules() {
 func (s *Search) onEntries(cell quadtree.Cell, entries []*entry.Entry) {
 	s.scanning = true
 	for _, e := range entries {
-		if e.Successor != nil && e.Successor.Box.Meets(s.query.Window) {
+		if e.Successor != nil && e.Successor.Box.Meets(s.query.Window) && e.Successor.Heights.Meets(s.query.Heights) {
 			s.edits = append(s.edits, e)
 		}
 	}
@@ -231,7 +233,7 @@ func (s *Search) gaps() []geo.Box {
 		gaps = append(gaps, successor.Box)
 	}
 	for _, cell := range s.unread {
-		gaps = append(gaps, s.tree.Box(cell))
+		gaps = append(gaps, s.tree.Reach(cell))
 	}
 	for _, it := range s.items {
 		if it.failed && s.alive(it) {

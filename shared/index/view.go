@@ -47,7 +47,8 @@ type version struct {
 
 // view works out which features a set of entries leaves visible.
 type view struct {
-	window geo.Box
+	window  geo.Box
+	heights geo.Range
 	// final says that what was shown cannot be taken back.
 	final      bool
 	withHidden bool
@@ -63,7 +64,7 @@ type view struct {
 
 func newView(query Query, law *rules.Rules) view {
 	return view{
-		window: query.Window, final: !query.Watch, withHidden: query.Hidden, law: law,
+		window: query.Window, heights: query.Heights, final: !query.Watch, withHidden: query.Hidden, law: law,
 		byID: map[entry.ID]*item{}, about: map[entry.ID][]*entry.Entry{}, versions: map[lineage]map[string]version{},
 	}
 }
@@ -163,7 +164,7 @@ func (v *view) refresh(it *item) {
 	it.shadowed = false
 	for i, due := range v.states(it) {
 		was := it.shown[i]
-		if due == was || was != absent && v.final || was == absent && !it.pack.Meets(i, v.window) {
+		if due == was || was != absent && v.final || was == absent && !v.meets(it.pack, i) {
 			continue
 		}
 		id := it.pack.ID(i).Text
@@ -182,6 +183,10 @@ func (v *view) refresh(it *item) {
 		}
 		versions[id] = current
 	}
+}
+
+func (v *view) meets(features *pack.Reader, i int) bool {
+	return (!v.heights.Bounded || features.Heights(i).Meets(v.heights)) && features.Meets(i, v.window)
 }
 
 func (v *view) retract(hit Hit) {

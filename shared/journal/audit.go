@@ -83,13 +83,12 @@ func (a *audit) list(items []*Item) {
 			c.items[id], c.records = it, append(c.records, id)
 		}
 	}
-	top := a.cfg.Index.Tree().MinLevel
 	for _, it := range items {
+		region := it.Entry.Region(a.cfg.Index.Tree())
 		for _, cell := range it.Entry.Cells {
 			add(cell, it.Entry.ID().RecordIn(cell), it)
-			for ; cell.Level() > top; cell, _ = cell.Parent() {
-				parent, _ := cell.Parent()
-				add(parent, entry.FlagRecord(cell), it)
+			for _, flag := range region.Flags(cell) {
+				add(flag.Cell, entry.FlagRecord(flag), it)
 			}
 		}
 	}

@@ -20,7 +20,7 @@ func FuzzDecode(f *testing.F) {
 	objects := map[entry.ID][]byte{}
 	for _, size := range []int{10, 3000} {
 		draft, object := entry.Entry{Kind: entry.File, Name: "a"}, bytes.Repeat([]byte{7}, size)
-		draft.Cells = invitation.Params.Tree().Tops(draft.Box)
+		draft.Cells = draft.Region(invitation.Params.Tree()).Tops()
 		e, _, err := notary().Sign(draft, object)
 		if err != nil {
 			f.Fatal(err)

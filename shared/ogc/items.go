@@ -1,18 +1,15 @@
 package ogc
 
 import (
+	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"math"
 	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/quadring/quadring/shared/format/geojson"
-	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/question"
 )
 
@@ -75,8 +72,7 @@ func (s *service) list(r request, resumes bool) (listing, error) {
 	layer := r.PathValue("layer")
 	key := listingKey{layer, r.parameters.Get("bbox"), r.parameters.Get("datetime")}
 	q := question.Question{Layer: layer}
-	heights, boxErr := parseBox(r.parameters, &q)
-	if err := errors.Join(boxErr, parseDatetime(r.parameters, &q), q.Validate()); err != nil {
+	if err := cmp.Or(parseBox(r.parameters, &q), parseDatetime(r.parameters, &q), q.Validate()); err != nil {
 		return nil, err
 	}
 	if resumes {
@@ -91,18 +87,9 @@ func (s *service) list(r request, resumes bool) (listing, error) {
 	if err != nil {
 		return nil, err
 	}
-	if heights != nil {
-		items = slices.DeleteFunc(items, func(item Item) bool { return !reaches(item.Feature().Geometry, heights[0], heights[1]) })
-	}
 	all := s.names.list(layer, items)
 	s.listings.put(key, all)
 	return all, nil
-}
-
-// reaches is true of a geometry without heights, which could be at any.
-func reaches(g geo.Geometry, bottom, top float64) bool {
-	known := slices.DeleteFunc(slices.Clone(g.Heights), math.IsNaN)
-	return len(known) == 0 || slices.Min(known) <= top && slices.Max(known) >= bottom
 }
 
 func parseLimit(parameters url.Values) (int, error) {
@@ -117,27 +104,19 @@ func parseLimit(parameters url.Values) (int, error) {
 	return min(limit, maxLimit), nil
 }
 
-func parseBox(parameters url.Values, q *question.Question) (heights []float64, err error) {
+func parseBox(parameters url.Values, q *question.Question) error {
 	if !parameters.Has("bbox") {
-		return nil, nil
+		return nil
 	}
 	var n []float64
 	for text := range strings.SplitSeq(parameters.Get("bbox"), ",") {
 		number, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 		if err != nil {
-			return nil, badRequest("bbox: %.40q is not a number", text)
+			return badRequest("bbox: %.40q is not a number", text)
 		}
 		n = append(n, number)
 	}
-	switch {
-	case len(n) == 4:
-		q.BBox = &geo.Box{West: n[0], South: n[1], East: n[2], North: n[3]}
-		return nil, nil
-	case len(n) == 6 && n[2] <= n[5]:
-		q.BBox = &geo.Box{West: n[0], South: n[1], East: n[3], North: n[4]}
-		return []float64{n[2], n[5]}, nil
-	}
-	return nil, badRequest("bbox must be west,south,east,north or west,south,bottom,east,north,top")
+	return q.SetBBox(n)
 }
 
 func parseDatetime(parameters url.Values, q *question.Question) error {

@@ -62,7 +62,10 @@ func (f *fixture) Items(ctx context.Context, q question.Question) ([]ogc.Item, e
 
 func (f *fixture) Read(_ context.Context, w question.Window) ([]ogc.Item, []geo.Box, error) {
 	f.reads++
-	return slices.DeleteFunc(slices.Clone(f.items), func(i ogc.Item) bool { return w.Layer != layer || !i.Feature().Geometry.Meets(w.Box) }), nil, nil
+	return slices.DeleteFunc(slices.Clone(f.items), func(i ogc.Item) bool {
+		g := i.Feature().Geometry
+		return w.Layer != layer || !g.Meets(w.Box) || !g.Range().Meets(w.Heights)
+	}), nil, nil
 }
 
 func (f *fixture) Survey(context.Context, question.Window) ([]question.Patch, []geo.Box, error) {
@@ -171,7 +174,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	f := dated()
 	for query, want := range map[string]string{
 		"colour=red": "colour", "limit=0": "limit", "limit=ten": "limit", "limit=1&limit=2": "twice", "f=xml": "json", "%zz": "cannot be read",
-		"bbox=1,2,3": "west,south", "bbox=0,0,181,1": "181", "bbox=0,0,NaN,1": "NaN", "bbox=0,0,9,1,1,8": "bottom", "bbox=": "not a number",
+		"bbox=1,2,3": "west, south", "bbox=0,0,181,1": "181", "bbox=0,0,NaN,1": "NaN", "bbox=0,0,9,1,1,8": "lowest height", "bbox=": "not a number",
 		"datetime=yesterday": "yesterday", "datetime=../..": "start or an end", "datetime=2025/2024": "ends before",
 	} {
 		if r := f.get(t, items+"?"+query); r.status != http.StatusBadRequest || !strings.Contains(r.Description, want) {

@@ -23,6 +23,7 @@ func Build(features []geo.Feature, tree quadtree.Tree) ([]Pack, error) {
 // geometry, Stream says which before it hands out anything.
 func Stream(features []geo.Feature, tree quadtree.Tree, each func(Pack) error) error {
 	var e encoder
+	order := curveOf(tree)
 	items, boxes := make([]item, len(features)), make([]geo.Box, len(features))
 	// Only a feature that is packed alone can be too big, and packing it tells.
 	alone := map[int][]byte{}
@@ -30,7 +31,7 @@ func Stream(features []geo.Feature, tree quadtree.Tree, each func(Pack) error) e
 		err := validate(f)
 		if err == nil {
 			boxes[i] = f.Geometry.Box()
-			if items[i] = newItem(i, f, boxes[i], tree); items[i].isLarge() {
+			if items[i] = order.newItem(i, f, boxes[i]); items[i].isLarge() {
 				alone[i], err = e.encode(features[i : i+1])
 			}
 		}
@@ -41,7 +42,7 @@ func Stream(features []geo.Feature, tree quadtree.Tree, each func(Pack) error) e
 
 	var members []geo.Feature
 	var memberBoxes []geo.Box
-	for _, group := range plan(items, tree) {
+	for _, group := range plan(items, order) {
 		members, memberBoxes = members[:0], memberBoxes[:0]
 		for _, it := range group {
 			members, memberBoxes = append(members, features[it.index]), append(memberBoxes, boxes[it.index])
@@ -53,11 +54,20 @@ func Stream(features []geo.Feature, tree quadtree.Tree, each func(Pack) error) e
 				return err
 			}
 		}
-		if err := each(Pack{geo.Around(memberBoxes), len(group), packed}); err != nil {
+		heights := heightsOf(len(members), func(i int) geo.Range { return members[i].Geometry.Range() })
+		if err := each(Pack{Box: geo.Around(memberBoxes), Heights: heights, Count: len(group), Bytes: packed}); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func heightsOf(count int, member func(int) geo.Range) geo.Range {
+	all := member(0)
+	for i := 1; i < count && all.Bounded; i++ {
+		all = all.Union(member(i))
+	}
+	return all
 }
 
 // Check says why Stream would refuse a feature, once AssignIDs has given it an id.

@@ -70,7 +70,7 @@ func TestPointsGoIntoCellsCoarseFirst(t *testing.T) {
 	packs := checkedBuild(t, towns(24000))
 	levels := make([]int, len(packs))
 	for i, p := range packs {
-		levels[i] = tree.Enclosing(p.Box).Level()
+		levels[i] = tree.Object(p.Box, p.Heights).Floors()[0].Level()
 	}
 	if !slices.IsSorted(levels) || levels[0] != tree.MinLevel || levels[len(levels)-1] < 12 {
 		t.Errorf("the packs are at levels %v", levels)

@@ -65,9 +65,11 @@ const (
 
 // Pack is some neighbouring features, ready to be signed and stored.
 type Pack struct {
-	Box   geo.Box
-	Count int
-	Bytes []byte
+	Box geo.Box
+	// Heights is unbounded if any feature has none.
+	Heights geo.Range
+	Count   int
+	Bytes   []byte
 }
 
 // validate says why a feature cannot go into a pack. Readers paste ids and

@@ -21,22 +21,22 @@ const (
 
 // planner groups items, which it keeps in their order along the curve.
 type planner struct {
-	tree    quadtree.Tree
+	curve
 	byLevel [quadtree.MaxLevel + 1][][]item
 }
 
 // plan gives the items of each pack, coarse packs first.
-func plan(items []item, tree quadtree.Tree) [][]item {
-	p := planner{tree: tree}
-	small, large := sift(alongCurve(items, tree), func(_ int, it item) bool { return it.isLarge() })
+func plan(items []item, order curve) [][]item {
+	p := planner{curve: order}
+	small, large := sift(p.sort(items), func(_ int, it item) bool { return it.isLarge() })
 	// Above the top cells there are no entries, so what straddles them is listed
 	// in each that it meets. Only features with the same top cells share a pack.
-	sinking, straddling := sift(small, func(_ int, it item) bool { return int(it.level) < tree.MinLevel })
-	for _, top := range runs(sinking, byCell(tree.MinLevel)) {
+	sinking, straddling := sift(small, func(_ int, it item) bool { return int(it.level) < p.MinLevel })
+	for _, top := range runs(sinking, p.byCell(p.MinLevel)) {
 		p.place(top)
 	}
 	byTops := func(a, b item) int {
-		return cmp.Or(byCell(tree.MinLevel)(a, b), cmp.Compare(a.opposite.upTo(tree.MinLevel), b.opposite.upTo(tree.MinLevel)))
+		return cmp.Or(p.byCell(p.MinLevel)(a, b), cmp.Compare(p.upTo(a.opposite, p.MinLevel), p.upTo(b.opposite, p.MinLevel)))
 	}
 	slices.SortStableFunc(straddling, byTops)
 	for _, run := range runs(straddling, byTops) {
@@ -50,23 +50,23 @@ func plan(items []item, tree quadtree.Tree) [][]item {
 
 // place plans the deepest cell that contains all the items, and those below it.
 func (p *planner) place(items []item) {
-	level := levelOf(items)
-	if fill(items) <= 1 || level == p.tree.MaxLevel {
+	level := p.levelOf(items)
+	if fill(items) <= 1 || level == p.MaxLevel {
 		p.cut(items)
 		return
 	}
 	sinking, staying := sift(items, func(_ int, it item) bool { return int(it.level) == level })
-	if fill(sinking) > 1 && levelOf(sinking) == level {
+	if fill(sinking) > 1 && p.levelOf(sinking) == level {
 		sinking = p.takeSample(sinking)
 	}
-	for _, child := range runs(sinking, byCell(level+1)) {
+	for _, child := range runs(sinking, p.byCell(level+1)) {
 		if fill(child) < minFill {
 			staying = append(staying, child...)
 		} else {
 			p.place(child)
 		}
 	}
-	slices.SortStableFunc(staying, byCell(p.tree.MaxLevel))
+	slices.SortStableFunc(staying, p.byCell(p.MaxLevel))
 	p.cut(staying)
 }
 
@@ -99,15 +99,15 @@ func (p *planner) cut(items []item) {
 }
 
 func (p *planner) add(group []item) {
-	level := levelOf(group)
+	level := p.levelOf(group)
 	p.byLevel[level] = append(p.byLevel[level], group)
 }
 
 // levelOf is the level of the deepest cell that contains all the items.
-func levelOf(items []item) int {
+func (p *planner) levelOf(items []item) int {
 	level := quadtree.MaxLevel
 	for _, it := range items {
-		level = min(level, int(it.level), it.corner.sharedLevel(items[0].corner))
+		level = min(level, int(it.level), p.sharedLevel(it.corner, items[0].corner))
 	}
 	return level
 }
@@ -125,8 +125,8 @@ func fillOf(count, bytes int) float64 {
 	return max(float64(count)/targetFeatures, float64(bytes)/targetBytes)
 }
 
-func byCell(level int) func(a, b item) int {
-	return func(a, b item) int { return cmp.Compare(a.corner.upTo(level), b.corner.upTo(level)) }
+func (p *planner) byCell(level int) func(a, b item) int {
+	return func(a, b item) int { return cmp.Compare(p.upTo(a.corner, level), p.upTo(b.corner, level)) }
 }
 
 // sift moves the picked items out, and closes up the others in place.

@@ -33,7 +33,7 @@ func Describe(data []byte) (Pack, error) {
 	if err != nil {
 		return Pack{}, err
 	}
-	return Pack{geo.Around(r.boxes), r.Len(), data}, nil
+	return Pack{Box: geo.Around(r.boxes), Heights: heightsOf(r.Len(), r.Heights), Count: r.Len(), Bytes: data}, nil
 }
 
 // Open checks all of a pack, which may come from anyone, so that nothing can
@@ -75,6 +75,9 @@ func (r *Reader) Meets(i int, window geo.Box) bool {
 	box := r.boxes[i]
 	return window.Meets(box) && (window.Contains(box) || r.features[i].geometry.Meets(window))
 }
+
+// Heights gives the range of the heights of feature i.
+func (r *Reader) Heights(i int) geo.Range { return r.features[i].geometry.Range() }
 
 // Size estimates the bytes of memory that the Reader holds.
 func (r *Reader) Size() int { return r.size }

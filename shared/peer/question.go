@@ -44,7 +44,7 @@ func (p *Peer) AskAll(ctx context.Context, q question.Question) (Found, error) {
 type windows struct{ *Peer }
 
 func (p windows) Read(ctx context.Context, w question.Window) ([]index.Hit, []geo.Box, error) {
-	answer, err := p.Query(ctx, Selection{Window: w.Box, Layer: w.Layer, Hidden: w.Hidden})
+	answer, err := p.Query(ctx, Selection{Window: w.Box, Heights: w.Heights, Layer: w.Layer, Hidden: w.Hidden})
 	return answer.Hits, answer.Unread, err
 }
 
@@ -62,7 +62,7 @@ func (p windows) Survey(ctx context.Context, w question.Window) ([]question.Patc
 	})
 	if err := p.await(ctx, func(done func(error)) {
 		scan = p.node.Index.Scan(index.ScanOptions{
-			Filter: wire.Filter{Window: w.Box, Layer: w.Layer, Kinds: entry.Kinds(entry.Features)},
+			Filter: wire.Filter{Window: w.Box, Heights: w.Heights, Layer: w.Layer, Kinds: entry.Kinds(entry.Features)},
 			OnEntries: func(_ quadtree.Cell, entries []*entry.Entry) {
 				for _, e := range entries {
 					patches = append(patches, question.Patch{Box: e.Box, Count: e.Count})
@@ -71,7 +71,7 @@ func (p windows) Survey(ctx context.Context, w question.Window) ([]question.Patc
 			OnIdle: func(cells []quadtree.Cell) {
 				scan.Stop()
 				for _, cell := range cells {
-					unread = append(unread, p.invitation.Params.Tree().Box(cell))
+					unread = append(unread, p.invitation.Params.Tree().Reach(cell))
 				}
 				done(nil)
 			},

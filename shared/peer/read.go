@@ -16,13 +16,16 @@ import (
 // Selection is a window, and a layer or with "" all of them.
 type Selection struct {
 	Window geo.Box
-	Layer  string
+	// Heights, if bounded, leaves out the features that lie wholly above or below it.
+	Heights geo.Range
+	Layer   string
 	// Hidden also gives what moderators have hidden, marked as such.
 	Hidden bool
 }
 
 func (s Selection) query() (index.Query, error) {
-	return index.Query{Window: s.Window, Layer: s.Layer, Hidden: s.Hidden}, cmp.Or(s.Window.Validate(), checkName("layer's name", s.Layer))
+	query := index.Query{Window: s.Window, Heights: s.Heights, Layer: s.Layer, Hidden: s.Hidden}
+	return query, cmp.Or(s.Window.Validate(), s.Heights.Validate(), checkName("layer's name", s.Layer))
 }
 
 // Answer is the features whose geometry meets a window, each once.

@@ -1,22 +1,22 @@
-// Package quadtree owns the arithmetic of the MX-CIF quadtree: the names of
-// cells, and which of them a box belongs to. It stores nothing.
+// Package quadtree owns the arithmetic of the MX-CIF quadtree and octree: the
+// names of cells, which of them a box belongs to, and the flags that lead
+// there. It stores nothing.
 package quadtree
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/quadring/quadring/shared/geo"
 )
 
-// Children is the number of cells that a cell splits into.
-const Children = 4
+// MaxChildren is the number of cells that an octree's cell splits into.
+const MaxChildren = 8
 
 // MaxLevel is the deepest level that any map may use.
 const MaxLevel = 30
 
 // Cell is a square's path from the root: A upper left, B upper right, C lower
-// left, D lower right.
+// left, D lower right. In an octree those are the upper half, and E to H the lower.
 type Cell string
 
 // Root is the whole tree's square.
@@ -39,7 +39,7 @@ func (c Cell) Holds(other Cell) bool { return strings.HasPrefix(string(other), s
 // Valid reports whether c names a cell.
 func (c Cell) Valid() bool {
 	return len(c) <= MaxLevel && !strings.ContainsFunc(string(c), func(r rune) bool {
-		return r < 'A' || r >= 'A'+Children
+		return r < 'A' || r >= 'A'+MaxChildren
 	})
 }
 
@@ -48,101 +48,70 @@ func (c Cell) Valid() bool {
 type Tree struct {
 	Bounds             geo.Box
 	MinLevel, MaxLevel int
+	// Height, if not 0, makes it an octree whose axis runs that far to either
+	// side of 0. Heights beyond count as at its ends.
+	Height float64
+	// Margin is the degrees by which objects grow, and so windows may shrink.
+	Margin float64
+	// AnyLevel says that writers raise upward flags.
+	AnyLevel bool
 }
 
-// Globe is the tree of a map.
-func Globe(minLevel, maxLevel int) Tree { return Tree{geo.World, minLevel, maxLevel} }
+// Globe is the flat tree of a map.
+func Globe(minLevel, maxLevel int) Tree {
+	return Tree{Bounds: geo.World, MinLevel: minLevel, MaxLevel: maxLevel}
+}
+
+// Children is the number of cells that a cell splits into.
+func (t Tree) Children() int {
+	if t.Height > 0 {
+		return MaxChildren
+	}
+	return MaxChildren / 2
+}
 
 // Box gives a cell's square.
-func (t Tree) Box(c Cell) geo.Box {
-	box := t.Bounds
-	for _, step := range []byte(c) {
-		box = quarter(box, int(step-'A'))
-	}
-	return box
+func (t Tree) Box(c Cell) geo.Box { return t.cube(c).Box }
+
+// Heights gives a cell's stretch of the height axis.
+func (t Tree) Heights(c Cell) geo.Range {
+	space := t.cube(c)
+	return geo.Range{Low: space.low, High: space.high, Bounded: t.Height > 0}
 }
 
-func quarter(box geo.Box, index int) geo.Box {
-	lon, lat := (box.West+box.East)/2, (box.South+box.North)/2
+// Reach gives the area in which an answer may lack something for want of a cell.
+func (t Tree) Reach(c Cell) geo.Box { return t.grown(t.Box(c)) }
+
+// cube is a cell's space. In a quadtree it is flat.
+type cube struct {
+	geo.Box
+	low, high float64
+}
+
+func (t Tree) cube(c Cell) cube {
+	space := cube{t.Bounds, -t.Height, t.Height}
+	for _, step := range []byte(c) {
+		space = space.child(int(step - 'A'))
+	}
+	return space
+}
+
+func (c cube) child(index int) cube {
+	lon, lat, height := (c.West+c.East)/2, (c.South+c.North)/2, (c.low+c.high)/2
 	if index&1 == 0 {
-		box.East = lon
+		c.East = lon
 	} else {
-		box.West = lon
+		c.West = lon
 	}
 	if index&2 == 0 {
-		box.South = lat
+		c.South = lat
 	} else {
-		box.North = lat
+		c.North = lat
 	}
-	return box
-}
-
-// meets gives a shared edge to the cell east or north of it, so that a point
-// is in exactly one cell of each level.
-func (t Tree) meets(square, box geo.Box) bool {
-	if box.West > box.East {
-		return slices.ContainsFunc(box.Parts(), func(part geo.Box) bool { return t.meets(square, part) })
+	if index&4 == 0 {
+		c.low = height
+	} else {
+		c.high = height
 	}
-	return box.East >= square.West && box.North >= square.South &&
-		(box.West < square.East || square.East == t.Bounds.East) &&
-		(box.South < square.North || square.North == t.Bounds.North)
-}
-
-// ChildrenMeeting lists the children of c that the box meets.
-func (t Tree) ChildrenMeeting(c Cell, box geo.Box) []Cell {
-	var children []Cell
-	square := t.Box(c)
-	for index := range Children {
-		if t.meets(quarter(square, index), box) {
-			children = append(children, c.Child(index))
-		}
-	}
-	return children
-}
-
-// Tops lists the cells at MinLevel that the box meets: the thesis's G_min.
-func (t Tree) Tops(box geo.Box) []Cell {
-	cells := []Cell{Root}
-	for range t.MinLevel {
-		var below []Cell
-		for _, c := range cells {
-			below = append(below, t.ChildrenMeeting(c, box)...)
-		}
-		cells = below
-	}
-	return cells
-}
-
-// Floors gives, for each of Tops, the cell where that part of the box stops
-// sinking: the thesis's G_eff. An entry's path runs from a top to its floor.
-func (t Tree) Floors(box geo.Box) []Cell {
-	cells := t.Tops(box)
-	for i := range cells {
-		for cells[i].Level() < t.MaxLevel {
-			children := t.ChildrenMeeting(cells[i], box)
-			if len(children) != 1 {
-				break
-			}
-			cells[i] = children[0]
-		}
-	}
-	return cells
-}
-
-// Enclosing gives the deepest cell that holds all of a box.
-func (t Tree) Enclosing(box geo.Box) Cell {
-	path := make([]byte, 0, t.MaxLevel)
-	for square := t.Bounds; len(path) < t.MaxLevel; {
-		met, last := 0, 0
-		for index := range Children {
-			if t.meets(quarter(square, index), box) {
-				met, last = met+1, index
-			}
-		}
-		if met != 1 {
-			break
-		}
-		path, square = append(path, byte('A'+last)), quarter(square, last)
-	}
-	return Cell(path)
+	return c
 }

@@ -17,14 +17,14 @@ import (
 // questionJSON is the JavaScript API's Question. Numbers are pointers because
 // JavaScript writes NaN as null, which must not be read as 0.
 type questionJSON struct {
-	BBox, Near []*float64
-	Within     json.RawMessage
-	Radius     json.RawMessage
-	Nearest    json.RawMessage
-	Layer      string
-	Hidden     bool
-	Where      []Condition
-	Time       *struct{ From, To, Property string }
+	BBox, Near, Heights []*float64
+	Within              json.RawMessage
+	Radius              json.RawMessage
+	Nearest             json.RawMessage
+	Layer               string
+	Hidden              bool
+	Where               []Condition
+	Time                *struct{ From, To, Property string }
 }
 
 // Parse reads and checks a question in the JSON of the JavaScript API.
@@ -69,17 +69,24 @@ func (given questionJSON) question() (Question, error) {
 	if t := given.Time; t != nil {
 		q.Time = &Period{From: t.From, To: t.To, Property: t.Property}
 	}
-	if b := given.BBox; b != nil {
-		if !areNumbers(b, 4) {
-			return q, invalid(errors.New("bbox must be four numbers: west, south, east, north"))
+	if given.Heights != nil {
+		h := numbers(given.Heights)
+		if len(h) != 2 {
+			return q, invalid(errors.New("heights must be two numbers: low, high"))
 		}
-		q.BBox = &geo.Box{West: *b[0], South: *b[1], East: *b[2], North: *b[3]}
+		q.Heights = geo.Between(h[0], h[1])
 	}
-	if p := given.Near; p != nil {
-		if !areNumbers(p, 2) {
+	if given.BBox != nil {
+		if err := q.SetBBox(numbers(given.BBox)); err != nil {
+			return q, err
+		}
+	}
+	if given.Near != nil {
+		p := numbers(given.Near)
+		if len(p) != 2 {
 			return q, invalid(errors.New("near must be two numbers: longitude, latitude"))
 		}
-		q.Near = &orb.Point{*p[0], *p[1]}
+		q.Near = &orb.Point{p[0], p[1]}
 	}
 	if given.Radius != nil && (json.Unmarshal(given.Radius, &q.Radius) != nil || q.Radius == nil) {
 		return q, invalid(errors.New("the radius must be a number of metres"))
@@ -96,13 +103,15 @@ func (given questionJSON) question() (Question, error) {
 	return q, q.Validate()
 }
 
-func areNumbers(values []*float64, count int) bool {
+// numbers gives none if one is missing.
+func numbers(values []*float64) (all []float64) {
 	for _, value := range values {
 		if value == nil {
-			return false
+			return nil
 		}
+		all = append(all, *value)
 	}
-	return len(values) == count
+	return all
 }
 
 // ParseCondition reads a condition as the command line writes it: "height>=12",

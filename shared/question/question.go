@@ -31,8 +31,9 @@ type Hit interface {
 
 // Window is a box of one layer, or with "" of all.
 type Window struct {
-	Box   geo.Box
-	Layer string
+	Box     geo.Box
+	Heights geo.Range
+	Layer   string
 	// Hidden includes the features that moderators have hidden.
 	Hidden bool
 }
@@ -63,10 +64,12 @@ type Question struct {
 	Radius  *float64
 	Nearest int
 
-	Layer  string
-	Hidden bool
-	Where  []Condition
-	Time   *Period
+	// Heights, if bounded, leaves out the features that lie wholly above or below it.
+	Heights geo.Range
+	Layer   string
+	Hidden  bool
+	Where   []Condition
+	Time    *Period
 }
 
 // Answer is the features that a question selects, each once.
@@ -78,6 +81,17 @@ type Answer[H Hit] struct {
 	Unread []geo.Box
 }
 
+// SetBBox takes a bbox of four numbers, or of six with the heights.
+func (q *Question) SetBBox(numbers []float64) error {
+	box, heights, err := geo.ParseBBox(numbers)
+	if q.BBox = &box; heights.Bounded && q.Heights.Bounded {
+		err = errors.New("give the heights once: in the bbox or beside it")
+	} else if heights.Bounded {
+		q.Heights = heights
+	}
+	return invalid(err)
+}
+
 // Validate says what is wrong with a question, if anything.
 func (q Question) Validate() error {
 	_, err := q.compile()
@@ -86,7 +100,7 @@ func (q Question) Validate() error {
 
 func (q Question) compile() (filter, error) {
 	f, err := newFilter(q.Where, q.Time)
-	return f, invalid(cmp.Or(q.validateArea(), err))
+	return f, invalid(cmp.Or(q.validateArea(), q.Heights.Validate(), err))
 }
 
 func invalid(err error) error {
@@ -130,7 +144,7 @@ func Ask[H Hit](ctx context.Context, source Source[H], q Question) (Answer[H], e
 	if err != nil {
 		return Answer[H]{}, err
 	}
-	window := Window{geo.World, q.Layer, q.Hidden}
+	window := Window{Box: geo.World, Heights: q.Heights, Layer: q.Layer, Hidden: q.Hidden}
 	switch {
 	case q.Near != nil:
 		return askNear(ctx, search[H]{source: source, window: window, filter: filter}, q)

@@ -43,6 +43,7 @@ func (n Number) Or(usual int) int {
 // Methods is a map's choice. The zero value leaves all to the defaults.
 type Methods struct {
 	Height, Cut, AnyLevel, Buffered, Spread Switch
+	HeightSpan                              Number
 	Positions                               Number
 	Coding, Adaptive, Nearest               Switch
 	Shortcuts, Windows                      Switch
@@ -88,6 +89,7 @@ var All = []Setting{
 	toggle("prefetch", "fetch what lies next to the view from the cluster", func(m *Methods) *Switch { return &m.Prefetch }),
 	number("view-size", 1, 32, "the peers in a gossip view", func(m *Methods) *Number { return &m.ViewSize }),
 	toggle("networks", "look for copies in one's own network first", func(m *Methods) *Switch { return &m.Networks }),
+	number("height-span", 4, 25, "the height axis runs from -2^n to 2^n; 14 unless chosen", func(m *Methods) *Number { return &m.HeightSpan }),
 }
 
 // Values says what a setting takes.

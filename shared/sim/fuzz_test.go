@@ -7,6 +7,7 @@ import (
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/quadtree"
 	"github.com/quadring/quadring/shared/span"
 	"github.com/quadring/quadring/shared/wire"
 )
@@ -17,7 +18,7 @@ func FuzzAnyMessage(f *testing.F) {
 	for _, message := range []wire.Message{
 		&wire.Read{Filter: wire.Filter{Window: geo.World, Kinds: entry.AllKinds}, Watch: 1, Cells: []wire.CellRequest{{Cell: "A"}, {}}},
 		&wire.Write{Items: []wire.WriteItem{{Record: wire.Record{Cell: "AB", Child: 3}}, {Record: wire.Record{Entry: []byte{1}}}}},
-		&wire.Get{Wants: []wire.Want{{ID: entry.FlagRecord("ABD"), Entry: true, Count: 4}}},
+		&wire.Get{Wants: []wire.Want{{ID: entry.FlagRecord(quadtree.Flag{Cell: "AB", Number: 3}), Entry: true, Count: 4}}},
 		&wire.Pull{Fresh: all}, &wire.Offer{Keys: all}, &wire.Check{Cell: "D", Records: []wire.RecordID{1}, Restored: true},
 		&wire.Changed{Watch: 1, Cells: nil}, &wire.Ruled{}, &wire.Leave{}, &wire.Stabilize{}, &wire.Lookup{},
 		&wire.Neighbourhood{Sides: [2][]wire.Contact{{{ID: 5}, {ID: 5}}, nil}, Mutual: [2]bool{true, true}},

@@ -11,9 +11,9 @@ import (
 // every cell is empty, hides or invents every flag, and forges fragments.
 func (p *peer) lie() {
 	p.liar = true
-	m, flags := p.Mesh, uint8(0)
+	m, flags := p.Mesh, quadtree.Flags(0)
 	if p.net.chance(0.5) {
-		flags = 1<<quadtree.Children - 1
+		flags = 1<<quadtree.MaxFlags - 1
 	}
 	mesh.Handle(m, func(from mesh.Request, write *wire.Write) {
 		m.Attest(from, &wire.Written{Results: make([]wire.WriteResult, len(write.Items))})

@@ -79,7 +79,7 @@ func (r *record) size() int {
 type cell struct {
 	path     quadtree.Cell
 	key      uint64
-	children uint8
+	children quadtree.Flags
 	entries  []*record
 	// about lists the entries that have each target.
 	about map[entry.ID][]*entry.Entry

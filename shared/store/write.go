@@ -42,10 +42,11 @@ func (s *Store) allow(author identity.ID) bool {
 // open checks a record from outside, and gives its id and its entry, if any.
 func (s *Store) open(r wire.Record) (wire.RecordID, *entry.Entry, error) {
 	if r.Entry == nil {
-		if level := r.Cell.Level(); level < s.cfg.Tree.MinLevel || level >= s.cfg.Tree.MaxLevel {
-			return 0, nil, errors.New("a flag outside the tree's levels")
+		flag := quadtree.Flag{Cell: r.Cell, Number: int(r.Child)}
+		if !s.cfg.Tree.Allows(flag) {
+			return 0, nil, errors.New("a flag that the tree cannot have")
 		}
-		return entry.FlagRecord(r.Cell.Child(int(r.Child))), nil, nil
+		return entry.FlagRecord(flag), nil, nil
 	}
 	e, err := s.cfg.Notary.Open(r.Entry)
 	if err != nil {

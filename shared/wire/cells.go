@@ -24,7 +24,7 @@ const (
 type RecordID uint64
 
 // Record is what a cell lists: an entry with some of its object's fragments,
-// or, where Entry is nil, the flag that something lies below a child.
+// or, where Entry is nil, the flag whose number is Child.
 type Record struct {
 	Cell      quadtree.Cell
 	Child     uint8
@@ -46,7 +46,7 @@ func codeFragment(c *Codec, f *erasure.Fragment) {
 
 func codeRecord(c *Codec, r *Record) {
 	Cell(c, &r.Cell)
-	Number(c, &r.Child, quadtree.Children-1)
+	Number(c, &r.Child, quadtree.MaxFlags-1)
 	codeEntry(c, &r.Entry)
 	List(c, &r.Fragments, erasure.Needed, codeFragment)
 }
@@ -99,7 +99,8 @@ func (m *Written) code(c *Codec) {
 
 // Filter picks entries.
 type Filter struct {
-	Window geo.Box
+	Window  geo.Box
+	Heights geo.Range
 	// Kinds has a bit for each kind of entry wanted.
 	Kinds uint8
 	// Layer and Name match anything when empty.
@@ -125,6 +126,7 @@ type CellRequest struct {
 
 func (m *Read) code(c *Codec) {
 	c.Box(&m.Filter.Window)
+	c.Range(&m.Filter.Heights)
 	Number(c, &m.Filter.Kinds, math.MaxUint8)
 	Text(c, &m.Filter.Layer, MaxNameBytes)
 	Text(c, &m.Filter.Name, MaxNameBytes)
@@ -164,8 +166,8 @@ type Contents struct {
 // CellContents is one holder's word on one cell.
 type CellContents struct {
 	Standing Standing
-	// Children has a bit for each child with something at or below it.
-	Children uint8
+	// Children is the cell's flags.
+	Children quadtree.Flags
 	// Count and Bytes are what the cell's budget has spent.
 	Count, Bytes int
 	// Records lists the matching entries that are not in Entries. Both are
@@ -178,7 +180,7 @@ func (m *Contents) code(c *Codec) {
 	c.Flags(&m.Full)
 	List(c, &m.Cells, MaxBatch, func(c *Codec, cell *CellContents) {
 		Number(c, &cell.Standing, Lost)
-		Number(c, &cell.Children, 1<<quadtree.Children-1)
+		Number(c, &cell.Children, 1<<quadtree.MaxFlags-1)
 		Number(c, &cell.Count, MaxCellEntries)
 		Number(c, &cell.Bytes, math.MaxInt32)
 		List(c, &cell.Records, MaxCellEntries, Word)

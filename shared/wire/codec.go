@@ -57,7 +57,7 @@ func (c *Codec) take(size int) []byte {
 }
 
 // Number codes a whole number from 0 to limit as a varint.
-func Number[T ~uint8 | ~uint32 | ~uint64 | ~int](c *Codec, value *T, limit T) {
+func Number[T ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~int](c *Codec, value *T, limit T) {
 	if !c.reading {
 		c.data = binary.AppendUvarint(c.data, uint64(*value))
 		return
@@ -153,16 +153,30 @@ func Cell(c *Codec, cell *quadtree.Cell) {
 	}
 }
 
-// Box codes a box.
-func (c *Codec) Box(box *geo.Box) {
-	for _, edge := range [...]*float64{&box.West, &box.South, &box.East, &box.North} {
-		bits := math.Float64bits(*edge)
+func (c *Codec) floats(values ...*float64) {
+	for _, value := range values {
+		bits := math.Float64bits(*value)
 		Word(c, &bits)
 		if c.reading {
-			*edge = math.Float64frombits(bits)
+			*value = math.Float64frombits(bits)
 		}
 	}
+}
+
+// Box codes a box.
+func (c *Codec) Box(box *geo.Box) {
+	c.floats(&box.West, &box.South, &box.East, &box.North)
 	if err := box.Validate(); err != nil {
 		c.Fail(err)
+	}
+}
+
+// Range codes a range of heights.
+func (c *Codec) Range(heights *geo.Range) {
+	if c.Flags(&heights.Bounded); heights.Bounded {
+		c.floats(&heights.Low, &heights.High)
+		if err := heights.Validate(); err != nil {
+			c.Fail(err)
+		}
 	}
 }

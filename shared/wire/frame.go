@@ -9,7 +9,7 @@ import (
 )
 
 // Version is the first byte of every frame.
-const Version = 1
+const Version = 2
 
 // Limits on a frame.
 const (

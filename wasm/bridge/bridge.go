@@ -11,8 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"syscall/js"
-
-	"github.com/quadring/quadring/shared/geo"
 )
 
 // Call is one call from JavaScript. Its context ends if the caller cancels it.
@@ -58,15 +56,6 @@ func Takes[A any](method func(Call, A) (any, error)) Method {
 		}
 		return method(call, arguments)
 	}
-}
-
-// Box reads a bbox.
-func Box(edges []float64) (geo.Box, error) {
-	if len(edges) != 4 {
-		return geo.Box{}, errors.New("bbox must be four numbers: west, south, east, north")
-	}
-	box := geo.Box{West: edges[0], South: edges[1], East: edges[2], North: edges[3]}
-	return box, box.Validate()
 }
 
 // Buffers copies the call's Uint8Arrays.

@@ -33,6 +33,7 @@ type arguments struct {
 
 	Layer, Author string
 	Levels        [2]int
+	Height        float64
 
 	Format string
 }
@@ -84,8 +85,10 @@ func publish(call bridge.Call, a arguments, sets []format.Dataset) error {
 	if err != nil {
 		return err
 	}
+	tree := quadtree.Globe(a.Levels[0], a.Levels[1])
+	tree.Height = a.Height
 	return format.Layer{
-		Tree: quadtree.Globe(a.Levels[0], a.Levels[1]), Salt: append(author, a.Layer...), BatchBytes: batchBytes,
+		Tree: tree, Salt: append(author, a.Layer...), BatchBytes: batchBytes,
 		PutPacks: func(packs []pack.Pack) error {
 			// The page needs the ids to undo the import.
 			ids, buffers := make([][]string, len(packs)), make([][]byte, len(packs))

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/quadring/quadring/shared/format/geojson"
+	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/sim"
 	"github.com/quadring/quadring/wasm/bridge"
@@ -49,7 +50,7 @@ func main() {
 		"inspect": func(bridge.Call) (any, error) { return demo.Inspect(), nil },
 		"locate":  bridge.Takes(func(_ bridge.Call, a arguments) (any, error) { return demo.Locate(a.Key) }),
 		"trace": bridge.Takes(func(_ bridge.Call, a arguments) (any, error) {
-			window, err := bridge.Box(a.BBox)
+			window, _, err := geo.ParseBBox(a.BBox)
 			if err != nil {
 				return nil, err
 			}

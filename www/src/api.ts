@@ -4,6 +4,8 @@ import type { Feature, FeatureCollection, GeoJSON, Geometry, MultiPolygon, Polyg
 
 /** West, south, east, north in degrees. West greater than east crosses the antimeridian. */
 export type BBox = [number, number, number, number];
+/** West, south, low, east, north, high. A feature without heights could be at any, and so matches. */
+export type Volume = [number, number, number, number, number, number];
 export type LonLat = [number, number];
 export type FeatureId = string | number;
 export type Role = "viewer" | "contributor" | "moderator" | "owner";
@@ -23,7 +25,7 @@ export interface MapFeature extends Feature<Geometry> {
 }
 
 export interface Selection {
-  bbox: BBox;
+  bbox: BBox | Volume;
   layer?: string;
   /** Also give the features that moderators have hidden. */
   hidden?: boolean;
@@ -43,6 +45,8 @@ export interface Question extends Partial<Selection> {
   near?: LonLat;
   radius?: number;
   nearest?: number;
+  /** Low and high, as in a bbox of six numbers, for any kind of area. */
+  heights?: [number, number];
   where?: Condition[];
   /** ISO 8601 bounds, inclusive, on a property (by default `time`). */
   time?: { from?: string; to?: string; property?: string };
@@ -153,6 +157,8 @@ export interface MapInfo {
   commons: boolean;
   /** The quadtree's first and last level, which packs are cut by. */
   levels: [number, number];
+  /** How far the height axis runs to either side of 0; 0 in a flat map. */
+  height: number;
   /** Those that the map was made with, apart from the defaults. */
   methods: Methods;
 }

@@ -16,18 +16,19 @@ import (
 
 // selection is the flags that query, join and export choose features with.
 type selection struct {
-	flags      *pflag.FlagSet
-	asked      question.Question
-	bbox, near []float64
-	radius     float64
-	within     string
-	where      []string
-	period     question.Period
+	flags               *pflag.FlagSet
+	asked               question.Question
+	bbox, near, heights []float64
+	radius              float64
+	within              string
+	where               []string
+	period              question.Period
 }
 
 func selectionFlags(flags *pflag.FlagSet) *selection {
 	s := &selection{flags: flags}
-	flags.Float64SliceVar(&s.bbox, "bbox", nil, "a window `W,S,E,N` in degrees; west greater than east crosses the antimeridian")
+	flags.Float64SliceVar(&s.bbox, "bbox", nil, "a window `W,S,E,N` in degrees, or W,S,LOW,E,N,HIGH with heights; west greater than east crosses the antimeridian")
+	flags.Float64SliceVar(&s.heights, "heights", nil, "only what reaches the heights `LOW,HIGH`, or has none")
 	flags.StringVar(&s.within, "within", "", "a GeoJSON `FILE` of polygons")
 	flags.Float64SliceVar(&s.near, "near", nil, "a point `LON,LAT`, for --radius and --nearest")
 	flags.Float64Var(&s.radius, "radius", 0, "at most this many `METRES` from --near")
@@ -43,11 +44,16 @@ func selectionFlags(flags *pflag.FlagSet) *selection {
 
 func (s *selection) question() (q question.Question, err error) {
 	q = s.asked
-	if s.flags.Changed("bbox") {
-		if len(s.bbox) != 4 {
-			return q, fmt.Errorf("%w: --bbox takes four numbers, W,S,E,N", errUsage)
+	if s.flags.Changed("heights") {
+		if len(s.heights) != 2 {
+			return q, fmt.Errorf("%w: --heights takes two numbers, LOW,HIGH", errUsage)
 		}
-		q.BBox = &geo.Box{West: s.bbox[0], South: s.bbox[1], East: s.bbox[2], North: s.bbox[3]}
+		q.Heights = geo.Between(s.heights[0], s.heights[1])
+	}
+	if s.flags.Changed("bbox") {
+		if err := q.SetBBox(s.bbox); err != nil {
+			return q, err
+		}
 	}
 	if s.flags.Changed("near") {
 		if len(s.near) != 2 {

@@ -70,8 +70,8 @@ export class Importer {
     return this.#call<Blob>("skipped", { item });
   }
 
-  publish(item: number, layer: string, { author, levels }: MapInfo, store: Store) {
-    return this.#call<void>("publish", { item, layer, author, levels }, [], store);
+  publish(item: number, layer: string, { author, levels, height }: MapInfo, store: Store) {
+    return this.#call<void>("publish", { item, layer, author, levels, height }, [], store);
   }
 
   /** Takes one GeoJSON text for each name. */
