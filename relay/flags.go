@@ -43,7 +43,9 @@ func (f *flags) declare(set *pflag.FlagSet) {
 	set.StringSliceVar(&f.OutsideTURN.URLs, "turn-url", nil, "`URL` of an outside TURN server; may be repeated")
 	set.StringVar(&f.OutsideTURN.Secret, "turn-secret", "", "the `SECRET` shared with that server; better given in the environment")
 	set.StringVar(&f.ICEListen, "ice-listen", "", "`HOST:PORT` for STUN and TURN, when clients cannot reach --listen directly")
+	set.StringVar(&f.ICEHost, "ice-host", "", "the `HOST` at which clients reach them (default: that of the page)")
 
+	set.StringVar(&f.NATS, "nats", "", "share signalling with the other relays on the NATS server at `URL`")
 	set.StringVar(&f.BasePath, "base-path", "", "serve everything under `PATH`, such as /map")
 	set.StringSliceVar(&f.proxies, "trusted-proxy", nil, "believe X-Forwarded-For and X-Forwarded-Host from this `IP or CIDR`; may be repeated")
 	set.StringVar(&f.ASNFile, "asn-file", "", "mmdb `FILE` of AS numbers, by which members find others in their network (default: by address prefix)")

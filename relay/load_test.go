@@ -1,61 +1,63 @@
 package main
 
 import (
-	"bufio"
 	"crypto/rand"
 	"fmt"
 	"os"
-	"os/exec"
 	"regexp"
+	"slices"
 	"strconv"
 	"testing"
 	"time"
 
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/signal"
+	"github.com/quadring/quadring/shared/testkit"
 )
 
-// TestMain lets the benchmark run a relay in a process of its own, where its
-// memory can be told from the clients'.
-func TestMain(m *testing.M) {
-	if os.Getenv("QUADRING_TEST_AS_RELAY") != "" {
-		main()
-	}
-	m.Run()
-}
-
-// BenchmarkIdleMembers joins 10,000 members to one map, lets them idle through
-// two pings, and reports the relay's peak resident memory. It needs Linux.
+// BenchmarkIdleMembers joins 10,000 members to one map as fast as it can, and lets
+// them idle through two pings while 200 more join and leave each second. It needs Linux.
 func BenchmarkIdleMembers(b *testing.B) {
-	const members, joiningAtOnce = 10_000, 100
+	const members, joiningAtOnce, joinsPerSecond, seconds = 10_000, 100, 200, 31
 	for b.Loop() {
-		relay := exec.Command(os.Args[0], "--listen", "127.0.0.1:0", "--state", b.TempDir(), "--max-per-address", strconv.Itoa(members))
-		relay.Env = append(os.Environ(), "QUADRING_TEST_AS_RELAY=1")
-		stdout, _ := relay.StdoutPipe()
-		if err := relay.Start(); err != nil {
-			b.Fatal(err)
+		relay := startRelay(b, b.TempDir(), "--max-per-address", "20000", "--max-per-map", "20000")
+		join := func(onMembers func()) *signal.Client {
+			return signal.Connect(signal.Config{
+				Relay: relay.url, Key: testkit.Must(identity.NewKey(rand.Reader)),
+				OnMembers: func([]identity.ID) { onMembers() }, OnDown: func(err error) { b.Error(err) },
+			})
 		}
-		b.Cleanup(func() { _, _ = relay.Process.Kill(), relay.Wait() })
-		banner, _ := bufio.NewReader(stdout).ReadString('\n')
-		url := regexp.MustCompile(`http\S+`).FindString(banner)
 
 		began, joining := time.Now(), make(chan struct{}, joiningAtOnce)
 		for range members {
 			joining <- struct{}{}
-			key, _ := identity.NewKey(rand.Reader)
-			b.Cleanup(signal.Connect(signal.Config{
-				Relay: url, Key: key,
-				OnMembers: func([]identity.ID) { <-joining },
-				OnDown:    func(err error) { b.Error(err) },
-			}).Close)
+			b.Cleanup(join(func() { <-joining }).Close)
 		}
 		for range joiningAtOnce {
 			joining <- struct{}{}
 		}
-		b.ReportMetric(members/time.Since(began).Seconds(), "joins/s")
+		b.ReportMetric(members/time.Since(began).Seconds(), "fill-joins/s")
 
-		time.Sleep(2*signal.PingInterval + time.Second)
-		status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", relay.Process.Pid))
+		// A join is timed from when it was due, so falling behind shows as waiting.
+		waits, waited := make([]time.Duration, joinsPerSecond*seconds), make(chan time.Duration)
+		began = time.Now()
+		for i := range waits {
+			due := began.Add(time.Duration(i) * time.Second / joinsPerSecond)
+			time.AfterFunc(time.Until(due), func() {
+				joined := make(chan time.Duration, 1)
+				defer join(func() { joined <- time.Since(due) }).Close()
+				waited <- <-joined
+			})
+		}
+		for i := range waits {
+			waits[i] = <-waited
+		}
+		b.ReportMetric(float64(len(waits))/time.Since(began).Seconds(), "steady-joins/s")
+		slices.Sort(waits)
+		b.ReportMetric(waits[len(waits)/2].Seconds()*1e3, "median-ms")
+		b.ReportMetric(waits[len(waits)*99/100].Seconds()*1e3, "p99-ms")
+
+		status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", relay.Pid))
 		if err != nil {
 			b.Skip(err)
 		}

@@ -41,6 +41,8 @@ func TestExitCodesAndMessages(t *testing.T) {
 		{"--turn-url stun:turn.test --turn-secret s", exitUsage, "not a TURN URL"},
 		{"--trusted-proxy nginx", exitUsage, "IP address"},
 		{"--base-path /{x}", exitUsage, "base path"},
+		{"--nats nats.test:4222", exitUsage, "nats://HOST:PORT"},
+		{"--ice-host a.test:3478", exitUsage, "no port"},
 		{"--max-members 0", exitUsage, "at least 1"},
 		{"--tls-cert absent --tls-key absent", exitError, "certificate"},
 	} {

@@ -15,8 +15,7 @@ type seat struct {
 	id    identity.ID
 }
 
-// directory knows who is in which map. It is all the state that members share,
-// so join, leave, others and deliver are all that several relays must share.
+// directory knows who is in which map at this relay.
 type directory struct {
 	maxPerMap int
 
@@ -50,7 +49,7 @@ func (d *directory) join(m *member, greet func(others []identity.ID)) (replaced 
 		r.index[m.id] = len(r.members)
 		r.members = append(r.members, m)
 	}
-	greet(r.sample(m.id))
+	greet(r.sample(m.id, signal.MaxMembers))
 	return replaced, true
 }
 
@@ -73,17 +72,21 @@ func (d *directory) leave(m *member) {
 }
 
 // others gives a sample of the members around a seat.
-func (d *directory) others(s seat) []identity.ID {
+func (d *directory) others(s seat, count int) []identity.ID {
 	d.mu.RLock()
 	defer d.mu.RUnlock()
-	return d.maps[s.mapID].sample(s.id)
+	return d.maps[s.mapID].sample(s.id, count)
+}
+
+func (d *directory) find(s seat) *member {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	return d.maps[s.mapID].find(s.id)
 }
 
 // deliver queues a message for a seat, and reports whether anyone sits there.
 func (d *directory) deliver(to seat, message signal.Message) bool {
-	d.mu.RLock()
-	m := d.maps[to.mapID].find(to.id)
-	d.mu.RUnlock()
+	m := d.find(to)
 	if m != nil {
 		m.send(message)
 	}
@@ -108,7 +111,7 @@ func (r *roster) find(id identity.ID) *member {
 	return nil
 }
 
-func (r *roster) sample(except identity.ID) (ids []identity.ID) {
+func (r *roster) sample(except identity.ID, count int) (ids []identity.ID) {
 	if r == nil {
 		return nil
 	}
@@ -116,7 +119,7 @@ func (r *roster) sample(except identity.ID) (ids []identity.ID) {
 	if r.find(except) != nil {
 		others--
 	}
-	for len(ids) < min(others, signal.MaxMembers) {
+	for len(ids) < min(others, count) {
 		if id := r.members[rand.N(len(r.members))].id; id != except && !slices.Contains(ids, id) {
 			ids = append(ids, id)
 		}

@@ -31,8 +31,10 @@ type Config struct {
 	// ICEServers gives the servers for a member that knows the relay as host.
 	ICEServers func(host string, id identity.ID) []signal.ICEServer
 	Networks   network.Table
-	Metrics    *metrics.Set
-	Log        *slog.Logger
+	// Cluster may be nil.
+	Cluster Cluster
+	Metrics *metrics.Set
+	Log     *slog.Logger
 }
 
 // Hub serves the members of any number of maps.
@@ -68,6 +70,9 @@ func (t traffic) count(message []byte) {
 
 // New gives a hub with no members.
 func New(cfg Config) *Hub {
+	if cfg.Cluster == nil {
+		cfg.Cluster = alone{}
+	}
 	h := &Hub{
 		cfg:       cfg,
 		directory: directory{maxPerMap: cfg.Limits.PerMap, maps: map[identity.Digest]*roster{}},

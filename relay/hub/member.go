@@ -53,6 +53,7 @@ func (m *member) serve() {
 	if !m.register() {
 		return
 	}
+	defer m.hub.cfg.Cluster.Left(m.mapID)
 	defer m.hub.directory.leave(m)
 	m.pingLater(time.Now())
 
@@ -98,8 +99,9 @@ func (m *member) register() bool {
 	}
 	welcome := m.welcome()
 	previous, ok := m.hub.directory.join(m, func(others []identity.ID) {
+		m.hub.cfg.Cluster.Joined(m.mapID, m.id)
 		m.send(welcome)
-		m.send(&signal.Members{IDs: others})
+		m.send(m.introductions(others))
 	})
 	if !ok {
 		m.refuse(mapFull)
@@ -136,11 +138,12 @@ func (m *member) pingLater(welcomed time.Time) {
 func (m *member) handle(message signal.Message) bool {
 	switch message := message.(type) {
 	case *signal.Signal:
-		if !m.hub.directory.deliver(seat{m.mapID, message.Peer}, &signal.Signal{Peer: m.id, Sealed: message.Sealed}) {
+		passed := &signal.Signal{Peer: m.id, Sealed: message.Sealed}
+		if !m.hub.directory.deliver(seat{m.mapID, message.Peer}, passed) && !m.hub.cfg.Cluster.Forward(m.mapID, message.Peer, passed) {
 			m.hub.dropped(dropNoMember)
 		}
 	case *signal.AskMembers:
-		m.send(&signal.Members{IDs: m.hub.directory.others(m.seat)})
+		m.send(m.introductions(m.hub.directory.others(m.seat, signal.MaxMembers)))
 	case *signal.Ping:
 		m.send(&signal.Pong{})
 	case *signal.Pong:

@@ -12,6 +12,7 @@ import (
 	"regexp"
 
 	"github.com/quadring/quadring/relay/certs"
+	"github.com/quadring/quadring/relay/cluster"
 	"github.com/quadring/quadring/relay/hub"
 	"github.com/quadring/quadring/relay/nat"
 	"github.com/quadring/quadring/relay/page"
@@ -24,6 +25,10 @@ type Config struct {
 	Listen string
 	// ICEListen moves STUN and TURN from Listen to an address of their own.
 	ICEListen string
+	// ICEHost is where clients find them, if not at the host name of the page.
+	ICEHost string
+	// NATS, if set, names the servers through which several relays act as one.
+	NATS string
 	// MetricsListen, if set, is where /metrics is served.
 	MetricsListen string
 	State         state.Dir
@@ -45,7 +50,10 @@ type Config struct {
 	Log    *slog.Logger
 }
 
-var plainPath = regexp.MustCompile(`^[A-Za-z0-9._~/-]*$`)
+var (
+	plainPath = regexp.MustCompile(`^[A-Za-z0-9._~/-]*$`)
+	plainName = regexp.MustCompile(`^[A-Za-z0-9._-]{0,253}$`)
+)
 
 // Validate says what is wrong with the settings, if anything.
 func (c Config) Validate() error {
@@ -55,6 +63,12 @@ func (c Config) Validate() error {
 		if optional != "" {
 			problems = append(problems, validAddress(optional))
 		}
+	}
+	if c.NATS != "" {
+		problems = append(problems, cluster.Validate(c.NATS))
+	}
+	if _, err := netip.ParseAddr(c.ICEHost); err != nil && !plainName.MatchString(c.ICEHost) {
+		problems = append(problems, fmt.Errorf("the host for STUN and TURN, %q, must be a name or an address, with no port", c.ICEHost))
 	}
 	if c.State == "" {
 		problems = append(problems, errors.New("the relay needs a state folder"))

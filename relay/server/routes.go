@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -25,7 +26,7 @@ func (s *Server) routes() http.Handler {
 	mux.HandleFunc("GET "+base+"/healthz", serveHealth)
 	mux.HandleFunc("GET "+base+"/config.json", s.serveConfig)
 	mux.HandleFunc("GET "+base+signal.Path, func(w http.ResponseWriter, r *http.Request) {
-		s.hub.Accept(w, r, s.clientIP(r), hostName(r))
+		s.hub.Accept(w, r, s.clientIP(r), cmp.Or(s.cfg.ICEHost, hostName(r)))
 	})
 	if base != "" {
 		mux.HandleFunc("GET /healthz", serveHealth)

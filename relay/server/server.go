@@ -16,10 +16,12 @@ import (
 
 	"github.com/VictoriaMetrics/metrics"
 
+	"github.com/quadring/quadring/relay/cluster"
 	"github.com/quadring/quadring/relay/hub"
 	"github.com/quadring/quadring/relay/nat"
 	"github.com/quadring/quadring/relay/network"
 	"github.com/quadring/quadring/relay/page"
+	"github.com/quadring/quadring/relay/state"
 )
 
 const (
@@ -61,9 +63,6 @@ func Start(cfg Config) (*Server, error) {
 }
 
 func (s *Server) start() (err error) {
-	if s.commons, err = s.cfg.State.Commons(); err != nil {
-		return err
-	}
 	if s.page, err = page.Load(s.cfg.Page, s.cfg.Tiles); err != nil {
 		return err
 	}
@@ -88,8 +87,9 @@ func (s *Server) start() (err error) {
 	}
 	s.closers = append(s.closers, traversal.Close)
 
-	s.hub = hub.New(hub.Config{Limits: s.cfg.Limits, ICEServers: traversal.ICEServers, Networks: networks, Metrics: s.metrics, Log: s.cfg.Log})
-	s.closers = append(s.closers, func() error { s.hub.Close(); return nil })
+	if err := s.startHub(hub.Config{Limits: s.cfg.Limits, ICEServers: traversal.ICEServers, Networks: networks, Metrics: s.metrics, Log: s.cfg.Log}); err != nil {
+		return err
+	}
 
 	if s.cfg.MetricsListen != "" {
 		listener, err := net.Listen("tcp", s.cfg.MetricsListen)
@@ -101,6 +101,26 @@ func (s *Server) start() (err error) {
 	}
 	s.serve(ports.http, s.routes(), s.tls)
 	return nil
+}
+
+// startHub also finds the commons, which a cluster has a say in.
+func (s *Server) startHub(cfg hub.Config) (err error) {
+	var agree state.Agreement
+	if s.cfg.NATS != "" {
+		others := cluster.New(s.cfg.Log, s.metrics)
+		cfg.Cluster = others
+		agree = func(commons string, kept bool) (string, error) {
+			s.closers = append(s.closers, others.Close)
+			return others.Start(s.cfg.NATS, s.hub, commons, kept)
+		}
+		if s.cfg.TURN {
+			s.cfg.Log.Warn("embedded TURN links only members of one relay: give a cluster one outside TURN server")
+		}
+	}
+	s.hub = hub.New(cfg)
+	s.closers = append(s.closers, func() error { s.hub.Close(); return nil })
+	s.commons, err = s.cfg.State.Commons(agree)
+	return err
 }
 
 func (s *Server) serve(listener net.Listener, handler http.Handler, secure *tls.Config) {

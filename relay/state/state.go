@@ -3,6 +3,7 @@
 package state
 
 import (
+	"cmp"
 	"crypto/rand"
 	"encoding/json"
 	"errors"
@@ -60,15 +61,22 @@ func (d Dir) Write(name string, content []byte) error {
 type commonsRecord struct {
 	Version int `json:"version"`
 	// Owner is the part after # of the owner's link.
-	Owner string `json:"owner"`
+	Owner string `json:"owner,omitempty"`
+	// Contributor stands in for it where another relay of the cluster made the map.
+	Contributor string `json:"contributor,omitempty"`
 }
 
+// Agreement takes a relay's commons, which is only a proposal unless kept, and
+// gives that of its cluster.
+type Agreement func(commons string, kept bool) (string, error)
+
 // Commons gives the part after # of the commons map's contributor link. It makes
-// the map the first time, and never replaces a file that it cannot read.
-func (d Dir) Commons() (string, error) {
+// the map the first time, and never replaces a file that it cannot read. Agree may be nil.
+func (d Dir) Commons(agree Agreement) (string, error) {
 	content, err := os.ReadFile(d.Path(commonsFile))
-	if errors.Is(err, fs.ErrNotExist) {
-		content, err = d.makeCommons()
+	kept := !errors.Is(err, fs.ErrNotExist)
+	if !kept {
+		content, err = newCommons()
 	}
 	if err != nil {
 		return "", fmt.Errorf("keeping the commons map: %w", err)
@@ -77,19 +85,33 @@ func (d Dir) Commons() (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("%s: %w (restore the file, or move it away to start an empty commons)", d.Path(commonsFile), err)
 	}
-	return fragment(contributor), nil
+	commons := fragment(contributor)
+	if agree != nil {
+		if commons, err = agree(commons, kept); err != nil {
+			return "", err
+		}
+	}
+	if kept {
+		return commons, nil
+	}
+	if commons != fragment(contributor) {
+		content, _ = json.Marshal(commonsRecord{Version: commonsVersion, Contributor: commons}) // Text cannot fail.
+		if _, err := readCommons(content); err != nil {
+			return "", fmt.Errorf("the cluster's commons: %w", err)
+		}
+	}
+	if err := d.Write(commonsFile, append(content, '\n')); err != nil {
+		return "", fmt.Errorf("keeping the commons map: %w", err)
+	}
+	return commons, nil
 }
 
-func (d Dir) makeCommons() ([]byte, error) {
+func newCommons() ([]byte, error) {
 	owner, err := identity.NewMap(anyRelay, identity.DefaultParams, rand.Reader)
 	if err != nil {
 		return nil, err
 	}
-	content, err := json.Marshal(commonsRecord{commonsVersion, fragment(owner)})
-	if err != nil {
-		return nil, err
-	}
-	return content, d.Write(commonsFile, append(content, '\n'))
+	return json.Marshal(commonsRecord{Version: commonsVersion, Owner: fragment(owner)})
 }
 
 func readCommons(content []byte) (contributor identity.Invitation, err error) {
@@ -100,7 +122,7 @@ func readCommons(content []byte) (contributor identity.Invitation, err error) {
 	if record.Version != commonsVersion {
 		return contributor, fmt.Errorf("it has version %d and this build reads version %d", record.Version, commonsVersion)
 	}
-	owner, err := identity.ParseLink(anyRelay + "/#" + record.Owner)
+	owner, err := identity.ParseLink(anyRelay + "/#" + cmp.Or(record.Owner, record.Contributor))
 	if err != nil {
 		return contributor, err
 	}

@@ -12,9 +12,9 @@ import (
 
 func TestTheCommonsIsMadeOnceAndGivesNoMoreThanContributing(t *testing.T) {
 	dir := Dir(filepath.Join(t.TempDir(), "new"))
-	first, err := dir.Commons()
-	second, _ := dir.Commons()
-	elsewhere, _ := Dir(t.TempDir()).Commons()
+	first, err := dir.Commons(nil)
+	second, _ := dir.Commons(nil)
+	elsewhere, _ := Dir(t.TempDir()).Commons(nil)
 	if err != nil || first != second || first == elsewhere {
 		t.Fatalf("%q, then %q, elsewhere %q: %v", first, second, elsewhere, err)
 	}
@@ -34,7 +34,7 @@ func TestAnUnreadableCommonsIsKept(t *testing.T) {
 		if err := dir.Write(commonsFile, []byte(content)); err != nil {
 			t.Fatal(err)
 		}
-		_, err := dir.Commons()
+		_, err := dir.Commons(nil)
 		kept, _ := os.ReadFile(dir.Path(commonsFile))
 		if err == nil || !strings.Contains(err.Error(), want) || string(kept) != content {
 			t.Errorf("%q gives %v and leaves %q", content, err, kept)
@@ -43,7 +43,7 @@ func TestAnUnreadableCommonsIsKept(t *testing.T) {
 }
 
 func FuzzReadCommons(f *testing.F) {
-	f.Add(testkit.Must(Dir(f.TempDir()).makeCommons()))
+	f.Add(testkit.Must(newCommons()))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		if inv, err := readCommons(content); err == nil && inv.Role != identity.Contributor {
 			t.Errorf("%q publishes a %v's link", content, inv.Role)
