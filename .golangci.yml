@@ -27,7 +27,7 @@ linters:
       rules:
         core:
           files:
-            - "**/shared/{clock,wire,entry,erasure,mesh,ring,store,index,rules,steps,journal,keeper,author,node,inspect}/*.go"
+            - "**/shared/{clock,wire,entry,erasure,mesh,ring,store,index,locality,rules,steps,journal,keeper,author,node,inspect}/*.go"
             - "!$test"
           deny:
             - { pkg: net, desc: the core does no I/O }
@@ -59,7 +59,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo]
-        path-except: shared/(clock|wire|entry|erasure|mesh|ring|store|index|rules|steps|journal|keeper|author|node|inspect)/
+        path-except: shared/(clock|wire|entry|erasure|mesh|ring|store|index|locality|rules|steps|journal|keeper|author|node|inspect)/
       - linters: [forbidigo, unparam]
         path: _test\.go
 

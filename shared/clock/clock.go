@@ -22,6 +22,10 @@ type Clock struct {
 	started      bool
 	timers       timerHeap
 	made         uint64
+	// A branch has no timers of its own, and counts from born on its trunk.
+	trunk   *Clock
+	born    time.Duration
+	stopped bool
 }
 
 // Timer is a call that will be made later.
@@ -34,13 +38,32 @@ type Timer struct {
 }
 
 // Now is the time awake since the first Advance.
-func (c *Clock) Now() time.Duration { return c.now }
+func (c *Clock) Now() time.Duration {
+	if c.trunk != nil {
+		return c.trunk.now - c.born
+	}
+	return c.now
+}
+
+// Branch gives a clock that starts at 0 and runs with this one until its Stop,
+// for a part of the core that ends before its peer does.
+func (c *Clock) Branch() *Clock { return &Clock{trunk: c, born: c.now} }
+
+// Stop cancels all of a branch's calls, later ones too.
+func (c *Clock) Stop() { c.stopped = true }
 
 // Since is the time awake since an earlier Now.
-func (c *Clock) Since(then time.Duration) time.Duration { return c.now - then }
+func (c *Clock) Since(then time.Duration) time.Duration { return c.Now() - then }
 
 // After makes a call once delay has passed. Calls due together keep their order.
 func (c *Clock) After(delay time.Duration, call func()) *Timer {
+	if c.trunk != nil {
+		return c.trunk.After(delay, func() {
+			if !c.stopped {
+				call()
+			}
+		})
+	}
 	c.made++
 	t := &Timer{due: c.now + delay, order: c.made, call: call, clock: c}
 	heap.Push(&c.timers, t)

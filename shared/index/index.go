@@ -39,6 +39,9 @@ type Config struct {
 
 // Index is one peer's way into the map's quadtree.
 type Index struct {
+	// Nearby is asked for objects before their holders are.
+	Nearby Nearby
+
 	mesh    *mesh.Mesh
 	ring    *ring.Ring
 	clock   *clock.Clock
@@ -93,6 +96,7 @@ func newReader(cfg Config) *Index {
 		shapes:  cache.New[quadtree.Cell, *shape](cachedCells),
 		met:     cache.New[entry.ID, *entry.Entry](cachedEntryBytes),
 		observe: func(Step) {},
+		Nearby:  nobody{},
 	}
 }
 

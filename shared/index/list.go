@@ -59,6 +59,7 @@ type FileName struct {
 // File gets the newest version of a file.
 func (x *Index) File(name FileName, done func([]byte, error)) {
 	filter := wire.Filter{Window: name.Box, Layer: name.Layer, Name: name.Name, Kinds: entry.Kinds(entry.File, entry.Tombstone)}
+	x.Nearby.Look(filter)
 	x.List(filter, func(entries []*entry.Entry, err error) {
 		var newest *entry.Entry
 		for _, e := range entries {

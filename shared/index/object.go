@@ -36,6 +36,11 @@ func (x *Index) Object(request ObjectRequest, done func([]byte, error)) {
 		x.clock.After(0, func() { done(e.Inline, nil) })
 		return
 	}
+	x.Nearby.Object(e, func(done func([]byte, error)) { x.fromHolders(request, done) }, done)
+}
+
+func (x *Index) fromHolders(request ObjectRequest, done func([]byte, error)) {
+	e := request.Entry
 	fetch := store.Fetch{
 		Record: e.ID().RecordIn(request.Cell), Entry: e, Count: erasure.Needed, Among: erasure.All, Cancelled: request.Cancelled,
 	}

@@ -79,6 +79,7 @@ func (x *Index) Search(query Query, onChange func(Change)) *Search {
 	}
 	s.reportSoon = x.clock.Coalesce(0, s.report)
 	kinds := entry.Kinds(entry.Features, entry.Tombstone, entry.Hide, entry.Restore)
+	x.Nearby.Look(wire.Filter{Window: query.Window, Layer: query.Layer})
 	s.scan = x.Scan(ScanOptions{
 		Filter: wire.Filter{Window: query.Window, Heights: query.Heights, Layer: query.Layer, Kinds: kinds},
 		Watch:  query.Watch, Impatient: query.Watch,

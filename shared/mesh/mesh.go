@@ -54,6 +54,7 @@ type Mesh struct {
 	links    []*link // in order of opening
 	wanted   map[identity.ID]Purpose
 	wishList []identity.ID
+	wishes   wishes
 	dialing  map[identity.ID]attempt
 	// strangers is what is known of peers without a link.
 	strangers *cache.Cache[identity.ID, *stranger]

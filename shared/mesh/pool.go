@@ -62,6 +62,8 @@ func (s *stranger) backOff(now time.Duration, random *rand.Rand) {
 
 // Want replaces the links that the ring needs.
 func (m *Mesh) Want(neighbours, fingers []identity.ID) {
+	m.wishes.neighbours, m.wishes.fingers = neighbours, fingers
+	fingers = slices.Concat(fingers, m.wishes.kept)
 	clear(m.wanted)
 	for _, id := range fingers {
 		m.wanted[id] = Finger
@@ -129,7 +131,7 @@ func (m *Mesh) tendPool() {
 // traffic itself never waits for it.
 func (m *Mesh) noteTraffic(to identity.ID, size int) {
 	s := m.stranger(to)
-	if s.bytesSent += size; s.bytesSent >= worthALink && len(m.links)+len(m.dialing) < m.cfg.Pool {
+	if s.bytesSent += size; s.bytesSent >= worthALink && m.HasRoom() {
 		s.bytesSent = 0
 		m.dial(to, false)
 	}

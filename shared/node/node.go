@@ -14,6 +14,7 @@ import (
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/journal"
 	"github.com/quadring/quadring/shared/keeper"
+	"github.com/quadring/quadring/shared/locality"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/ring"
 	"github.com/quadring/quadring/shared/store"
@@ -53,14 +54,15 @@ type Config struct {
 
 // Node is one peer's core.
 type Node struct {
-	Clock   *clock.Clock
-	Mesh    *mesh.Mesh
-	Ring    *ring.Ring
-	Store   *store.Store
-	Index   *index.Index
-	Journal *journal.Journal
-	Author  *author.Author
-	Keeper  *keeper.Keeper
+	Clock    *clock.Clock
+	Mesh     *mesh.Mesh
+	Ring     *ring.Ring
+	Store    *store.Store
+	Index    *index.Index
+	Journal  *journal.Journal
+	Author   *author.Author
+	Keeper   *keeper.Keeper
+	Locality *locality.Locality
 
 	// familiarAnswers counts the relay's answers in a row that named only neighbours.
 	familiarAnswers int
@@ -83,6 +85,11 @@ func New(cfg Config) *Node {
 		},
 	})
 	n.Index = index.New(index.Config{Mesh: m, Ring: r, Clock: c, Notary: notary, Params: params})
+	n.Locality = locality.New(locality.Config{
+		Mesh: m, Ring: r, Clock: c, Random: cfg.Random, Notary: notary, Methods: params.Methods, OnEntry: n.Index.Expect,
+		Key: cfg.Key, Verify: cfg.Verify,
+	})
+	n.Index.Nearby = n.Locality
 	// A ring of newcomers that has no past is not the map yet.
 	inTouch := func() bool { return n.Store.InTouch() && !n.Store.Unsure() }
 	n.Journal = journal.New(journal.Config{Mesh: m, Ring: r, Index: n.Index, Clock: c, Random: cfg.Random, Notary: notary, InTouch: inTouch, Save: cfg.Host.Save})

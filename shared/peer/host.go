@@ -75,6 +75,7 @@ func (h *host) connect(key identity.Key) {
 	h.relay = signal.Connect(signal.Config{
 		Relay: p.invitation.Relay, Map: p.invitation.MapID(), Key: key,
 		OnWelcome: h.onWelcome,
+		OnNetwork: func(tag uint64) { p.post(func() { p.node.Locality.Network = tag }) },
 		OnMembers: func(members []identity.ID) {
 			h.hear(func() {
 				h.company = len(members) > 0

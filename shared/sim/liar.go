@@ -1,14 +1,17 @@
 package sim
 
 import (
+	"slices"
+
 	"github.com/quadring/quadring/shared/erasure"
+	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/quadtree"
 	"github.com/quadring/quadring/shared/wire"
 )
 
 // lie turns a peer into a holder that says it stores everything, vouches that
-// every cell is empty, hides or invents every flag, and forges fragments.
+// every cell is empty, hides or invents every flag, and forges fragments and loans.
 func (p *peer) lie() {
 	p.liar = true
 	m, flags := p.Mesh, quadtree.Flags(0)
@@ -35,6 +38,10 @@ func (p *peer) lie() {
 			got.Parts = append(got.Parts, part)
 		}
 		m.Reply(from, &got)
+	})
+	mesh.Handle(m, func(from mesh.Request, borrow *wire.Borrow) {
+		forged := wire.Loan{Object: make([]byte, 2048), Sources: []identity.ID{from.From, p.id, 1}}
+		m.Reply(from, &wire.Lent{Loans: slices.Repeat([]wire.Loan{forged}, len(borrow.Objects))})
 	})
 	mesh.Handle(m, func(from mesh.Request, _ *wire.Pull) { m.Reply(from, &wire.Report{}) })
 	mesh.Handle(m, func(from mesh.Request, _ *wire.Check) { m.Reply(from, &wire.Checked{}) })

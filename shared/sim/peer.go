@@ -76,6 +76,7 @@ func (n *network) join(d *device) *peer {
 		Invitation: invitation, Key: key, Author: d.author, Host: p, Random: n.random, Verify: n.verify, Quota: n.quota,
 		OnReady: func() { p.ready = true },
 	})
+	p.Locality.Network = max(p.tag, 1)
 	n.peers, n.byID[p.id] = append(n.peers, p), p
 	p.step(func() {
 		for shelf, records := range d.shelves {

@@ -24,6 +24,8 @@ var blanks = []func() Message{
 	blank[Write], blank[Written], blank[Read], blank[Contents], blank[Changed],
 	blank[Get], blank[Got], blank[Pull], blank[Report], blank[Offer], blank[Taken],
 	blank[Check], blank[Checked], blank[Ruled],
+	blank[Gossip], blank[Enrol], blank[Roster], blank[Survey], blank[Surveyed],
+	blank[Borrow], blank[Lent], blank[Have], blank[Knock], blank[Tunnel],
 }
 
 var types = func() map[reflect.Type]uint8 {
