@@ -67,7 +67,9 @@ type network struct {
 	// frames counts what sent does, and crossed the bytes that went from one network to another.
 	frames, crossed int
 	countFragments  bool
-	fault           error
+	// tap, if set, sees every frame that is sent.
+	tap   func(from, to *peer, frame []byte)
+	fault error
 }
 
 type signed struct {

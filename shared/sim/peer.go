@@ -215,7 +215,9 @@ func (p *peer) Send(to identity.ID, frame []byte, _ bool) {
 	if n.sent += len(frame) + frameOverhead; n.countFragments {
 		n.fragmentsSent += fragmentBytes(frame)
 	}
-	n.frames++
+	if n.frames++; n.tap != nil {
+		n.tap(p, other, frame)
+	}
 	if p.sent += len(frame) + frameOverhead; p.tag != other.tag {
 		n.crossed += len(frame) + frameOverhead
 	}
