@@ -6,8 +6,6 @@ import (
 	"io"
 	"log/slog"
 	"net/netip"
-	"os"
-	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -15,7 +13,10 @@ import (
 	"github.com/quadring/quadring/relay/page"
 	"github.com/quadring/quadring/relay/server"
 	"github.com/quadring/quadring/relay/state"
+	"github.com/quadring/quadring/shared/flagenv"
 )
+
+const environment flagenv.Prefix = "QUADRING_RELAY_"
 
 // flags holds the settings as they were typed.
 type flags struct {
@@ -60,7 +61,7 @@ func (f *flags) declare(set *pflag.FlagSet) {
 
 // config completes the flags from the environment and checks them.
 func (f *flags) config(set *pflag.FlagSet, logs io.Writer) (cfg server.Config, err error) {
-	if err := readEnvironment(set); err != nil {
+	if err := environment.Fill(set); err != nil {
 		return cfg, err
 	}
 	cfg = f.Config
@@ -84,24 +85,6 @@ func (f *flags) config(set *pflag.FlagSet, logs io.Writer) (cfg server.Config, e
 		cfg.Log = slog.New(slog.NewJSONHandler(logs, options))
 	}
 	return cfg, cfg.Validate()
-}
-
-func variableFor(flag string) string {
-	return "QUADRING_RELAY_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
-}
-
-func readEnvironment(set *pflag.FlagSet) (err error) {
-	set.VisitAll(func(flag *pflag.Flag) {
-		variable := variableFor(flag.Name)
-		value := os.Getenv(variable)
-		if value == "" || flag.Changed || flag.Name == "help" || flag.Name == "version" {
-			return
-		}
-		if problem := flag.Value.Set(value); problem != nil {
-			err = errors.Join(err, fmt.Errorf("%s: %w", variable, problem))
-		}
-	})
-	return err
 }
 
 func tileSource(tiles page.Tiles) (*page.Tiles, error) {

@@ -54,6 +54,15 @@ func TestExitCodesAndMessages(t *testing.T) {
 	}
 }
 
+func TestTheShellCanCompleteFlags(t *testing.T) {
+	for args, want := range map[string]string{"completion bash": "complete -o default", "__complete --tls-s": "--tls-self-signed"} {
+		var out strings.Builder
+		if code := run(t.Context(), strings.Fields(args), &out, &out); code != 0 || !strings.Contains(out.String(), want) {
+			t.Errorf("%s exits %d saying %q", args, code, &out)
+		}
+	}
+}
+
 func get(t *testing.T, url string) string {
 	response, err := http.Get(url)
 	if err != nil {

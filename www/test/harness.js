@@ -9,7 +9,7 @@ import { delimiter, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
 
-const relayBinary = process.env.QUADRING_RELAY ?? resolve(import.meta.dirname, "../../bin/quadring-relay");
+const relayBinary = process.env.RELAY_BINARY ?? resolve(import.meta.dirname, "../../bin/quadring-relay");
 /** The address that .ci/netns gives its namespace: a plain-http origin, as on a LAN. */
 const lanHost = "10.77.0.1";
 const patienceMs = 120_000;

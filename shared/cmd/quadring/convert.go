@@ -14,6 +14,7 @@ func convertCommand() *cobra.Command {
 	var to *output
 	command := &cobra.Command{
 		Use: "convert FILE...", Short: "Print what an import would store, without joining a map", Args: cobra.MinimumNArgs(1),
+		Example: "  quadring convert trees.csv\n  quadring convert parcels.shp -o parcels.kml",
 		RunE: func(command *cobra.Command, args []string) error {
 			write, err := to.writer()
 			if err != nil {

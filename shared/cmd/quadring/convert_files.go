@@ -59,7 +59,7 @@ func (r *fileReader) read(ctx context.Context, names []string) (sets []format.Da
 		return nil, err
 	}
 	for _, source := range sources {
-		meter := newMeter("reading " + printable(source.Name))
+		meter := progress.meter("reading " + printable(source.Name))
 		set, err := format.Read(ctx, source, r.options, meter.show)
 		meter.clear()
 		if question := (*batch.AmbiguousError)(nil); errors.As(err, &question) {

@@ -13,6 +13,7 @@ import (
 func reproduce(ctx context.Context, name string, options sim.Options, asJSON bool, svg string) error {
 	var found sim.Finding
 	finished := make(chan error, 1)
+	meter := progress.meter(name)
 	go func() {
 		var err error
 		found, err = sim.Reproduce(name, options)
@@ -20,9 +21,10 @@ func reproduce(ctx context.Context, name string, options sim.Options, asJSON boo
 	}()
 	select {
 	case <-ctx.Done():
+		meter.clear()
 		return ctx.Err()
 	case err := <-finished:
-		if err != nil {
+		if meter.clear(); err != nil {
 			return err
 		}
 	}

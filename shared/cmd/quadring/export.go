@@ -31,8 +31,9 @@ func exportCommand() *cobra.Command {
 			return err
 		}
 		return withLink(command.Context(), args[0], func(p *peer.Peer) error {
+			meter := progress.meter("reading the map")
 			found, err := p.AskAll(command.Context(), q)
-			if err != nil {
+			if meter.clear(); err != nil {
 				return fmt.Errorf("nothing was written: %w", err)
 			}
 			if q.Near == nil {

@@ -39,7 +39,9 @@ func withJoined(ctx context.Context, invitation identity.Invitation, use func(*p
 	return withPeer(invitation, func(p *peer.Peer) error {
 		joining, cancel := context.WithTimeout(ctx, joinTimeout)
 		defer cancel()
-		if err := p.Ready(joining); err != nil {
+		meter := progress.meter("joining")
+		err := p.Ready(joining)
+		if meter.clear(); err != nil {
 			return err
 		}
 		return use(p)
@@ -65,7 +67,8 @@ func newCommand() *cobra.Command {
 	var pairs []string
 	command := &cobra.Command{
 		Use: "new --relay URL", Short: "Make a map and print its invitation link", Args: cobra.NoArgs,
-		Long: "Make a map and print its invitation link.",
+		Long:    "Make a map and print its invitation link.",
+		Example: "  quadring new --relay http://localhost:8080 --title Trees",
 		RunE: func(command *cobra.Command, _ []string) error {
 			settings := peer.Settings{Title: title}
 			methods, err := parseMethods(pairs)
@@ -105,6 +108,7 @@ func linkCommand() *cobra.Command {
 	var name string
 	command := &cobra.Command{
 		Use: "link LINK --role ROLE", Short: "Print a map's link for another role, up to this device's own", Args: cobra.ExactArgs(1),
+		Example: "  quadring link LINK --role viewer   # to publish\n  quadring link LINK --role owner    # to back up",
 		RunE: func(_ *cobra.Command, args []string) error {
 			invitation, err := identity.ParseLink(args[0])
 			if err != nil {

@@ -43,7 +43,9 @@ func pairsCommand() *cobra.Command {
 			return err
 		}
 		return withLink(command.Context(), args[0], func(p *peer.Peer) error {
+			meter := progress.meter("pairing")
 			joined, err := p.Join(command.Context(), j)
+			meter.clear()
 			if err == nil && len(joined.Unread) > 0 {
 				err = peer.ErrIncomplete
 			}

@@ -25,6 +25,7 @@ func peerCommand() *cobra.Command {
 	var address, publicURL string
 	command := &cobra.Command{
 		Use: "peer LINK", Short: "Join a map and hold a share of it until stopped", Args: cobra.ExactArgs(1),
+		Example: "  quadring peer LINK --keep                 # the map outlives its tabs\n  quadring peer LINK --http 127.0.0.1:8081  # for QGIS",
 		RunE: func(command *cobra.Command, args []string) error {
 			if u, err := url.Parse(publicURL); publicURL != "" && (address == "" || err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https") {
 				return fmt.Errorf("%w: --public-url takes an address such as https://example.org/features, and goes with --http", errUsage)
@@ -67,6 +68,7 @@ func peerCommand() *cobra.Command {
 
 // awaitCopy holds back a keeper's "ready" until the whole map is on its disk.
 func awaitCopy(ctx context.Context, p *peer.Peer) error {
+	defer progress.meter("copying the map").clear()
 	for started := time.Now(); ctx.Err() == nil; time.Sleep(copyPoll) {
 		if status, err := p.Status(); err != nil || !status.Keeping || status.Kept {
 			return err

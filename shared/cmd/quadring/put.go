@@ -24,6 +24,7 @@ func putCommand() *cobra.Command {
 	var layer string
 	command := &cobra.Command{
 		Use: "put LINK FILE...", Short: "Add features, photos and rasters to a map", Args: cobra.MinimumNArgs(2),
+		Example: "  quadring put LINK trees.csv walk.gpx --layer survey\n  quadring put LINK wells.xlsx --lon East --lat North --crs EPSG:32633",
 		RunE: func(command *cobra.Command, args []string) error {
 			// Every file is read first, so that a broken one changes nothing.
 			sets, err := files.read(command.Context(), args[1:])
@@ -41,7 +42,7 @@ func putCommand() *cobra.Command {
 }
 
 func publish(ctx context.Context, p *peer.Peer, layer string, sets []format.Dataset) error {
-	meter, author, stored := newMeter("storing"), p.Author(), 0
+	meter, author, stored := progress.meter("storing"), p.Author(), 0
 	options := peer.PutOptions{Layer: layer}
 	err := format.Layer{
 		Tree: p.Invitation().Params.Tree(), Salt: append(author[:], layer...), BatchBytes: putBatchBytes,

@@ -24,7 +24,9 @@ func queryCommand() *cobra.Command {
 			return err
 		}
 		return withLink(command.Context(), args[0], func(p *peer.Peer) error {
+			meter := progress.meter("reading the map")
 			found, err := p.Ask(command.Context(), q)
+			meter.clear()
 			switch {
 			case err != nil:
 			case *count:

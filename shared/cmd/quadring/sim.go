@@ -32,8 +32,9 @@ func simCommand() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use: "sim SCENARIO", Short: "Run the core on a simulated network and check it by brute force",
-		Long: "Run the core on a simulated network and check it by brute force. The scenarios:\n",
-		Args: cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs),
+		Long:    "Run the core on a simulated network and check it by brute force. The scenarios:\n",
+		Example: "  quadring sim chaos --seed 7\n  quadring sim chaos --seeds 100 --peers 30 --json",
+		Args:    cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs),
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if seeds < 1 || seeds > maxSeeds || options.Peers < 0 || options.Peers > sim.MaxPeers {
 				return fmt.Errorf("%w: --seeds takes 1 to %d, and --peers 1 to %d", errUsage, maxSeeds, sim.MaxPeers)
@@ -79,7 +80,9 @@ func simCommand() *cobra.Command {
 func runSeeds(ctx context.Context, scenario string, options sim.Options, seeds int) ([]sim.Report, error) {
 	ctx, fail := context.WithCancelCause(ctx)
 	reports := make([]sim.Report, seeds)
-	var next atomic.Int64
+	meter := progress.meter(scenario)
+	defer meter.clear()
+	var next, ended atomic.Int64
 	var workers sync.WaitGroup
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
@@ -92,9 +95,7 @@ func runSeeds(ctx context.Context, scenario string, options sim.Options, seeds i
 				} else if report.Broken != "" {
 					warn(fmt.Errorf("seed %d, %d peers: %s", report.Seed, report.Peers, report.Broken))
 				}
-				if i%500 == 499 {
-					fmt.Fprintf(os.Stderr, "%d of %d seeds\n", i+1, seeds)
-				}
+				meter.show(float64(ended.Add(1)) / float64(seeds))
 			}
 		})
 	}

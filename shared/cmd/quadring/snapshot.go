@@ -21,10 +21,12 @@ func init() {
 func snapshotCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "snapshot LINK FILE", Short: "Save a whole map, with its photos, settings and signatures", Args: cobra.ExactArgs(2),
+		Example: "  quadring snapshot LINK trees.snapshot",
 		RunE: func(command *cobra.Command, args []string) error {
 			return withLink(command.Context(), args[0], func(p *peer.Peer) error {
+				meter := progress.meter("reading the map")
 				file, err := p.Snapshot(command.Context())
-				if err != nil {
+				if meter.clear(); err != nil {
 					return fmt.Errorf("nothing was written: %w", err)
 				}
 				if err := replaceFile(args[1], 0o600, func(w io.Writer) error {
@@ -45,6 +47,7 @@ func restoreCommand() *cobra.Command {
 	var relay, link string
 	command := &cobra.Command{
 		Use: "restore FILE --relay URL", Short: "Publish a snapshot on a relay, and print the map's link there", Args: cobra.ExactArgs(1),
+		Example: "  quadring restore trees.snapshot --relay https://map.example.org --link LINK",
 		RunE: func(command *cobra.Command, args []string) error {
 			file, err := os.Open(args[0])
 			if err != nil {
@@ -60,7 +63,9 @@ func restoreCommand() *cobra.Command {
 				return err
 			}
 			return withLink(command.Context(), invitation.Link(), func(p *peer.Peer) error {
-				if err := p.Restore(command.Context(), s); err != nil {
+				meter := progress.meter("restoring")
+				err := p.Restore(command.Context(), s)
+				if meter.clear(); err != nil {
 					return err
 				}
 				fmt.Println(invitation.Link())
