@@ -18,15 +18,15 @@ func (a inLayer) options(call bridge.Call) peer.PutOptions {
 }
 
 type selecting struct {
-	BBox   []float64
-	Layer  string
-	Hidden bool
-	Limit  int
+	BBox         []float64
+	Layer        string
+	Hidden, Clip bool
+	Limit        int
 }
 
 func (a selecting) selection() (peer.Selection, error) {
 	window, heights, err := geo.ParseBBox(a.BBox)
-	return peer.Selection{Window: window, Heights: heights, Layer: a.Layer, Hidden: a.Hidden}, err
+	return peer.Selection{Window: window, Heights: heights, Layer: a.Layer, Hidden: a.Hidden, Clip: a.Clip}, err
 }
 
 type removing struct {

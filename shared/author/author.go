@@ -38,6 +38,8 @@ type Config struct {
 	Random  *rand.Rand
 	Notary  *entry.Notary
 	Role    identity.Role
+	// Cut has very large features cut along cells. Readers merge them either way.
+	Cut bool
 }
 
 // Author writes for one device.
@@ -53,7 +55,7 @@ type Author struct {
 
 // New gives an author that has written what the journal says.
 func New(cfg Config) *Author {
-	a := &Author{cfg: cfg, versions: versions{byName: map[name][]version{}, names: map[*journal.Item][]name{}}}
+	a := &Author{cfg: cfg, versions: versions{byName: map[name][]version{}, names: map[*journal.Item][]name{}, cutItems: map[string][]*journal.Item{}}}
 	cfg.Journal.OnAdd = func(it *journal.Item) {
 		if it.Entry.Author == cfg.Notary.Author() {
 			if kind := it.Entry.Kind; kind == entry.Features || kind == entry.File {
@@ -62,8 +64,7 @@ func New(cfg Config) *Author {
 			a.add(it)
 		}
 	}
-	// An edit that a closing tab cut short has left its older versions standing.
-	cfg.Journal.OnHeld = func(it *journal.Item) { a.supersede(it, false, func(error) {}) }
+	cfg.Journal.OnHeld = a.onHeld
 	return a
 }
 

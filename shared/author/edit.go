@@ -23,6 +23,8 @@ type Object struct {
 	Heights geo.Range
 	Count   int
 	Bytes   []byte
+
+	cutBytes int
 }
 
 // Packs gives packs as objects.
@@ -47,57 +49,80 @@ type Put struct {
 // Put writes objects. A feature replaces this author's earlier ones with its id
 // in that layer, and a file those with its name.
 func (a *Author) Put(put Put, done func(error)) {
-	loads := make([]index.Load, len(put.Objects))
-	put.Objects = slices.Clone(put.Objects)
-	for i := range put.Objects {
-		o := &put.Objects[i]
-		if a.cfg.Index.Tree().Height == 0 {
-			o.Heights = geo.Range{}
-		}
-		loads[i] = index.Load{Box: o.Box, Heights: o.Heights, Size: len(o.Bytes)}
-	}
 	a.begin(identity.Contributor, func(e edit, done func(error)) {
+		objects := slices.Clone(put.Objects)
+		for i := range objects {
+			if a.cfg.Index.Tree().Height == 0 {
+				objects[i].Heights = geo.Range{}
+			}
+		}
+		large := e.cut(objects)
+		var loads []index.Load
+		for _, o := range slices.Concat(large.parts, objects) {
+			loads = append(loads, index.Load{Box: o.Box, Heights: o.Heights, Size: len(o.Bytes)})
+		}
 		a.cfg.Index.Place(loads, func(places [][]quadtree.Cell, err error) {
 			if err != nil {
 				done(err)
 			} else {
-				e.put(put, places, done)
+				(&putting{edit: e, Put: put}).run(large, objects, places, done)
 			}
 		})
 	}, done)
 }
 
-func (e edit) put(put Put, places [][]quadtree.Cell, done func(error)) {
+// putting is a Put whose objects have their places.
+type putting struct {
+	edit
+	Put
 	// After one object has not got through, the rest go only to the journal, from which audits send them.
-	var unheld error
-	steps.Each(len(places), func(i int, done func(error)) {
-		o := put.Objects[i]
-		draft := entry.Entry{Kind: entry.Features, Counter: e.counter, Layer: put.Layer, Name: o.Name, Box: o.Box, Heights: o.Heights, Cells: places[i], Count: o.Count}
-		if o.Name != "" {
-			draft.Kind = entry.File
-		}
-		if put.Cancelled != nil && put.Cancelled() != nil {
-			done(put.Cancelled())
+	unheld error
+}
+
+func (p *putting) run(large cutting, objects []Object, places [][]quadtree.Cell, done func(error)) {
+	large.place(objects, places)
+	finish := func(err error) {
+		p.dropOrphans(large, func() { done(errors.Join(err, p.unheld)) })
+	}
+	steps.Each(len(large.parts), func(i int, done func(error)) { p.store(large.parts[i], places[i], done) }, func(err error) {
+		if err != nil {
+			finish(err)
 			return
 		}
-		if unheld != nil {
-			e.shelve(draft, o.Bytes, done)
-			return
-		}
-		e.write(draft, o.Bytes, func(it *journal.Item, err error) {
-			e.conclude(it, err, func(err error) {
-				if errors.Is(err, index.ErrNotHeld) {
-					unheld, err = err, nil
-				} else if err == nil && put.OnHeld != nil {
-					put.OnHeld(o)
-				}
-				done(err)
-			})
+		steps.Each(len(objects), func(i int, done func(error)) {
+			if p.store(objects[i], places[len(large.parts)+i], done); i == len(objects)-1 {
+				p.signed()
+			}
+		}, finish)
+	})
+}
+
+func (p *putting) store(o Object, cells []quadtree.Cell, done func(error)) {
+	draft := entry.Entry{
+		Kind: entry.Features, Counter: p.counter, Layer: p.Layer, Name: o.Name,
+		Box: o.Box, Heights: o.Heights, CutBytes: o.cutBytes, Cells: cells, Count: o.Count,
+	}
+	if o.Name != "" && o.Count == 0 {
+		draft.Kind = entry.File
+	}
+	if p.Cancelled != nil && p.Cancelled() != nil {
+		done(p.Cancelled())
+		return
+	}
+	if p.unheld != nil {
+		p.shelve(draft, o.Bytes, done)
+		return
+	}
+	p.write(draft, o.Bytes, func(it *journal.Item, err error) {
+		p.conclude(it, err, func(err error) {
+			if errors.Is(err, index.ErrNotHeld) {
+				p.unheld, err = err, nil
+			} else if err == nil && p.OnHeld != nil && (o.cutBytes == 0 || draft.IsHead()) {
+				p.OnHeld(o)
+			}
+			done(err)
 		})
-		if i == len(places)-1 {
-			e.signed()
-		}
-	}, func(err error) { done(errors.Join(err, unheld)) })
+	})
 }
 
 func (a *Author) shelve(draft entry.Entry, object []byte, done func(error)) {

@@ -3,6 +3,7 @@ package author
 import (
 	"slices"
 
+	"github.com/quadring/quadring/shared/cut"
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/journal"
@@ -26,14 +27,23 @@ type versions struct {
 	byName map[name][]version
 	names  map[*journal.Item][]name
 	files  []*journal.Item
+	// cutItems has the head and the parts of each cut feature, by the name that they share.
+	cutItems map[string][]*journal.Item
 }
 
 func (v *versions) add(it *journal.Item) {
 	var names []name
-	switch it.Entry.Kind {
-	case entry.File:
+	switch e := it.Entry; {
+	case e.CutBytes > 0:
+		if v.cutItems[e.Name] = append(v.cutItems[e.Name], it); !e.IsHead() {
+			break
+		}
+		if head, err := cut.Open(it.Object); err == nil {
+			names = []name{{entry.Features, head.Outline.ID(0).Text}}
+		}
+	case e.Kind == entry.File:
 		names, v.files = []name{{entry.File, it.Entry.Name}}, append(v.files, it)
-	case entry.Features:
+	case e.Kind == entry.Features:
 		// A pack that does not open has nothing that could be named.
 		if opened, err := pack.Open(it.Object); err == nil {
 			for i := range opened.Len() {
@@ -121,7 +131,11 @@ func (a *Author) judge(kind entry.Kind, features []index.Ref, counter uint64, su
 			if it != nil && target.Author != it.Entry.Author {
 				a.cfg.Journal.Tell(target.Author, it.Entry)
 			}
-			written(err)
+			if err == nil && kind == entry.Tombstone && target.IsHead() {
+				a.dropParts(target, func() { written(nil) })
+			} else {
+				written(err)
+			}
 		})
 	}
 	written(nil)

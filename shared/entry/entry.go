@@ -190,6 +190,14 @@ func (e *Entry) Matches(f wire.Filter) bool {
 // Region is the space that the entry takes up in a tree.
 func (e *Entry) Region(tree quadtree.Tree) quadtree.Region { return tree.Object(e.Box, e.Heights) }
 
+// IsHead reports whether the entry is a cut feature's, and so has no pack as its object.
+func (e *Entry) IsHead() bool { return e.Kind == Features && e.CutBytes > 0 }
+
+// IsPartOf reports whether the entry is a part of a cut feature.
+func (e *Entry) IsPartOf(head *Entry) bool {
+	return e.Kind == File && e.CutBytes > 0 && e.Author == head.Author && e.Layer == head.Layer && e.Name == head.Name
+}
+
 // Binds reports whether e's author may do to target what e says.
 func (e *Entry) Binds(target *Entry) bool {
 	return !e.HasObject() && e.Target == target.id && (target.Kind == Features || target.Kind == File) &&
@@ -233,6 +241,14 @@ func (e *Entry) Describes(object []byte) bool {
 		return bytes.Equal(object, e.Inline)
 	}
 	return len(object) == e.Size && ContentOf(object) == e.Content
+}
+
+// ContentHash gives the content hash of the entry's object, coded or not.
+func (e *Entry) ContentHash() identity.Digest {
+	if e.Coded() {
+		return e.Content
+	}
+	return ContentOf(e.Inline)
 }
 
 // ContentOf gives an object's content hash.

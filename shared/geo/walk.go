@@ -2,6 +2,7 @@ package geo
 
 import (
 	"math"
+	"slices"
 
 	"github.com/paulmach/orb"
 )
@@ -123,6 +124,13 @@ func enclosedPole(ring []orb.Point) float64 {
 		return -90
 	}
 	return 90
+}
+
+// CirclesPole reports whether a ring of the geometry goes around a pole.
+func (g Geometry) CirclesPole() bool {
+	return anyPart(g.Shape, func(p part) bool {
+		return slices.ContainsFunc(p.polygon, func(ring orb.Ring) bool { return enclosedPole(ring) != 0 })
+	})
 }
 
 // onGlobe takes the rounding noise off a position.

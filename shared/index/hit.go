@@ -23,7 +23,9 @@ type Hit struct {
 	Index int
 	// Hidden says that a moderator has hidden it or blocked its author.
 	Hidden bool
-	pack   *pack.Reader
+	// Partial says that its geometry is exact only in the window of a query with Clip.
+	Partial bool
+	pack    *pack.Reader
 }
 
 // ID is the feature's id.
@@ -66,11 +68,14 @@ func AppendHits(out []byte, hits []Hit) []byte {
 			layer, _ := json.Marshal(hit.Entry.Layer) // A string cannot fail.
 			origin = fmt.Appendf(nil, `"quadring":{"layer":%s,"author":"%s","key":"`, layer, hit.Entry.Author)
 		}
-		end := `"}`
+		end := `"`
 		if hit.Hidden {
-			end = `","hidden":true}`
+			end += `,"hidden":true`
 		}
-		out = geojson.AppendFeature(out, hit.Feature(), append(origin, hit.Key()+end...))
+		if hit.Partial {
+			end += `,"partial":true`
+		}
+		out = geojson.AppendFeature(out, hit.Feature(), append(origin, hit.Key()+end+"}"...))
 	}
 	return append(out, ']')
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/quadring/quadring/shared/cache"
 	"github.com/quadring/quadring/shared/clock"
+	"github.com/quadring/quadring/shared/cut"
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/mesh"
@@ -55,6 +56,7 @@ type Index struct {
 	// so none of these caches can go stale in a way that matters.
 	entries *cache.Cache[wire.RecordID, *entry.Entry]
 	packs   *cache.Cache[entry.ID, *pack.Reader]
+	heads   *cache.Cache[entry.ID, *cut.Head]
 	shapes  *cache.Cache[quadtree.Cell, *shape]
 	// met is the packs' entries that searches have come across.
 	met *cache.Cache[entry.ID, *entry.Entry]
@@ -93,6 +95,7 @@ func newReader(cfg Config) *Index {
 		fetcher: store.NewFetcher(cfg.Mesh, cfg.Clock, false),
 		entries: cache.New[wire.RecordID, *entry.Entry](cachedEntryBytes),
 		packs:   cache.New[entry.ID, *pack.Reader](cachedPackBytes),
+		heads:   cache.New[entry.ID, *cut.Head](cachedEntryBytes),
 		shapes:  cache.New[quadtree.Cell, *shape](cachedCells),
 		met:     cache.New[entry.ID, *entry.Entry](cachedEntryBytes),
 		observe: func(Step) {},

@@ -21,11 +21,16 @@ var Everything = wire.Filter{Window: geo.World, Kinds: entry.AllKinds}
 // List gives the entries that a filter picks, without those that its tombstones
 // have erased. With ErrIncomplete it gives those that it found.
 func (x *Index) List(filter wire.Filter, done func([]*entry.Entry, error)) {
+	x.listIn(nil, filter, done)
+}
+
+// listIn is List for some cells, or with nil for the tree.
+func (x *Index) listIn(cells []quadtree.Cell, filter wire.Filter, done func([]*entry.Entry, error)) {
 	var found []*entry.Entry
 	about := map[entry.ID][]*entry.Entry{}
 	var scan *Scan
 	scan = x.Scan(ScanOptions{
-		Filter: filter,
+		Filter: filter, Cells: cells,
 		OnEntries: func(_ quadtree.Cell, entries []*entry.Entry) {
 			for _, e := range entries {
 				if found = append(found, e); e.Kind == entry.Tombstone {

@@ -22,7 +22,9 @@ type sample struct {
 	drawn bool
 }
 
-func (it *item) cost() int { return max(it.entry.Count, it.entry.Size/featureBytes) }
+func (it *item) cost() int {
+	return max(it.entry.Count, max(it.entry.Size, it.entry.CutBytes)/featureBytes)
+}
 
 // consider loads a pack at once unless a sparser one may need its share of the limit.
 func (s *Search) consider(it *item) {

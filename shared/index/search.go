@@ -31,6 +31,8 @@ type Query struct {
 	Hidden bool
 	// Limit, if not 0, has an area with more features than that give an even sample.
 	Limit int
+	// Clip lets a cut feature come with a geometry that is exact in the window only.
+	Clip bool
 }
 
 // Change is a search's news. Removed comes before Added; only a watch has any.
@@ -133,22 +135,20 @@ func (s *Search) load(it *item) {
 		return
 	}
 	if cached, ok := s.packs.Get(it.entry.ID()); ok {
+		it.partial = false
 		s.admit(it, cached)
 		s.reportSoon()
 		return
 	}
 	it.loading = true
 	s.loading++
-	request := ObjectRequest{it.entry, it.cell, func() bool { return s.scan.stopped || !s.alive(it) }}
-	s.Object(request, func(object []byte, err error) {
-		var opened *pack.Reader
-		if err == nil {
-			opened, err = pack.Open(object)
-		}
+	s.unpack(it, func(opened *pack.Reader, err error) {
 		it.loading, it.failed = false, err != nil
 		s.loading--
 		if err == nil {
-			s.packs.Put(it.entry.ID(), opened, opened.Size())
+			if !it.partial {
+				s.packs.Put(it.entry.ID(), opened, opened.Size())
+			}
 			s.admit(it, opened)
 		} else if s.query.Watch {
 			s.clock.After(renewPeriod, func() {

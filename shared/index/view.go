@@ -19,6 +19,8 @@ type item struct {
 	wanted, loading, failed bool
 	pack                    *pack.Reader
 	shown                   []state
+	// partial says that it is a cut feature without some of its parts.
+	partial bool
 	// shadowed says that another version of one of its features is shown instead.
 	shadowed bool
 }
@@ -170,7 +172,7 @@ func (v *view) refresh(it *item) {
 		id := it.pack.ID(i).Text
 		current := versions[id]
 		if was != absent {
-			v.retract(Hit{it.entry, i, was == marked, it.pack})
+			v.retract(Hit{it.entry, i, was == marked, it.partial, it.pack})
 			it.shown[i] = absent
 			current.count--
 		}
@@ -178,7 +180,7 @@ func (v *view) refresh(it *item) {
 			// An edit writes the new version before it deletes the old.
 			it.shadowed = true
 		} else if due != absent {
-			v.added = append(v.added, Hit{it.entry, i, due == marked, it.pack})
+			v.added = append(v.added, Hit{it.entry, i, due == marked, it.partial, it.pack})
 			it.shown[i], current = due, version{it.entry.Counter, current.count + 1}
 		}
 		versions[id] = current

@@ -17,6 +17,7 @@ import (
 	"github.com/quadring/quadring/shared/locality"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/ring"
+	"github.com/quadring/quadring/shared/setting"
 	"github.com/quadring/quadring/shared/store"
 )
 
@@ -93,7 +94,7 @@ func New(cfg Config) *Node {
 	// A ring of newcomers that has no past is not the map yet.
 	inTouch := func() bool { return n.Store.InTouch() && !n.Store.Unsure() }
 	n.Journal = journal.New(journal.Config{Mesh: m, Ring: r, Index: n.Index, Clock: c, Random: cfg.Random, Notary: notary, InTouch: inTouch, Save: cfg.Host.Save})
-	n.Author = author.New(author.Config{InTouch: inTouch, Index: n.Index, Journal: n.Journal, Clock: c, Random: cfg.Random, Notary: notary, Role: cfg.Invitation.Role})
+	n.Author = author.New(author.Config{InTouch: inTouch, Index: n.Index, Journal: n.Journal, Clock: c, Random: cfg.Random, Notary: notary, Role: cfg.Invitation.Role, Cut: params.Cut != setting.Off})
 	n.Keeper = keeper.New(keeper.Config{Index: n.Index, Journal: n.Journal, Clock: c, Notary: notary, Quota: cfg.Quota})
 	c.OnStall = func(skipped time.Duration) {
 		if skipped >= sleepAfter {

@@ -79,6 +79,15 @@ func (r *Reader) Meets(i int, window geo.Box) bool {
 // Heights gives the range of the heights of feature i.
 func (r *Reader) Heights(i int) geo.Range { return r.features[i].geometry.Range() }
 
+// Reshaped gives the reader of a pack of one feature, with a valid geometry in place of its own.
+func (r *Reader) Reshaped(g geo.Geometry) *Reader {
+	const vertexBytes, heightBytes = 16, 8
+	reshaped := *r
+	reshaped.features, reshaped.boxes = []feature{{r.ID(0), g}}, []geo.Box{g.Box()}
+	reshaped.size += vertexBytes*g.Vertices() + heightBytes*len(g.Heights)
+	return &reshaped
+}
+
 // Size estimates the bytes of memory that the Reader holds.
 func (r *Reader) Size() int { return r.size }
 

@@ -21,10 +21,12 @@ type Selection struct {
 	Layer   string
 	// Hidden also gives what moderators have hidden, marked as such.
 	Hidden bool
+	// Clip lets a very large feature come with a geometry that is exact in the window only.
+	Clip bool
 }
 
 func (s Selection) query() (index.Query, error) {
-	query := index.Query{Window: s.Window, Heights: s.Heights, Layer: s.Layer, Hidden: s.Hidden}
+	query := index.Query{Window: s.Window, Heights: s.Heights, Layer: s.Layer, Hidden: s.Hidden, Clip: s.Clip}
 	return query, cmp.Or(s.Window.Validate(), s.Heights.Validate(), checkName("layer's name", s.Layer))
 }
 

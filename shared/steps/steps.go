@@ -7,6 +7,15 @@ const window = 8
 
 // Each runs count steps, and starts none after an error.
 func Each(count int, step func(i int, done func(error)), done func(error)) {
+	run(count, window, step, done)
+}
+
+// Together is Each for steps that someone is waiting for, and starts many more at once.
+func Together(count int, step func(i int, done func(error)), done func(error)) {
+	run(count, 8*window, step, done)
+}
+
+func run(count, width int, step func(i int, done func(error)), done func(error)) {
 	started, running, filling := 0, 0, false
 	var failure error
 	var fill func()
@@ -16,7 +25,7 @@ func Each(count int, step func(i int, done func(error)), done func(error)) {
 			return
 		}
 		filling = true
-		for started < count && running < window && failure == nil {
+		for started < count && running < width && failure == nil {
 			started, running = started+1, running+1
 			step(started-1, func(err error) {
 				if running--; failure == nil {
