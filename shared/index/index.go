@@ -85,6 +85,7 @@ func New(cfg Config) *Index {
 	mesh.Handle(x.mesh, x.onChanged)
 	x.ring.OnChange(x.clock.Coalesce(retryGap, x.replaceLostLeases))
 	x.watchNotes()
+	x.spread()
 	return x
 }
 
@@ -147,7 +148,7 @@ func (x *Index) Holders(cell quadtree.Cell, maxAge time.Duration, done func([]ri
 	step(maxLocateSteps)
 }
 
-// nearHolders finds some of a cell's holders for one lookup at most: all where
+// nearHolders finds some of a cell's holders for one lookup, or rarely two: all where
 // they are known, and else the first peers at the nearest position.
 func (x *Index) nearHolders(cell quadtree.Cell, done func([]ring.Contact)) {
 	key := store.KeyOf(cell)
@@ -155,17 +156,26 @@ func (x *Index) nearHolders(cell quadtree.Cell, done func([]ring.Contact)) {
 		done(placement.Holders)
 		return
 	}
-	position := x.layout.NearestPosition(key, x.mesh.Self)
-	x.learn(position, ring.ArcLife, func(error) {
-		var near []ring.Contact
+	x.peersFrom(x.layout.NearestPosition(key, x.mesh.Self), ring.ArcLife, nil, done)
+}
+
+// peersFrom adds the first peers at a position to near. Where a known stretch of
+// the ring ends before there are enough witnesses, it looks up the next.
+func (x *Index) peersFrom(position identity.ID, maxAge time.Duration, near []ring.Contact, done func([]ring.Contact)) {
+	x.learn(position, maxAge, func(error) {
+		before := len(near)
 		for len(near) < x.layout.PerPosition() {
 			contact, known := x.ring.Successor(position)
-			if !known {
+			if !known || len(near) > before && !x.ring.Fresh(position, x.clock.Now()-maxAge) {
 				break
 			}
 			near, position = append(near, contact), contact.ID+1
 		}
-		done(near)
+		if len(near) > before && len(near) < min(witnesses, x.layout.PerPosition()) {
+			x.peersFrom(position, maxAge, near, done)
+		} else {
+			done(near)
+		}
 	})
 }
 

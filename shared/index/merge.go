@@ -19,7 +19,9 @@ type merging struct {
 	request ObjectRequest
 	head    *cut.Head
 	parts   []*pack.Reader
-	done    func(*pack.Reader, error)
+	// bytes is the memory of the parts fetched, which their author could inflate.
+	bytes int
+	done  func(*pack.Reader, error)
 }
 
 // unpack gets an item's features. It never calls done before returning.
@@ -120,6 +122,9 @@ func (m *merging) fetch(wanted []int, listed map[cut.Hash]*entry.Entry, done fun
 		m.openPack(request, func(opened *pack.Reader, err error) {
 			if m.parts[wanted[at]] = opened; err == nil {
 				m.packs.Put(entry.ID(part.Hash), opened, opened.Size())
+				if m.bytes += opened.Size(); m.bytes > maxSampleBytes {
+					err = ErrUnreadable
+				}
 			}
 			done(err)
 		})

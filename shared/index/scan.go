@@ -146,7 +146,8 @@ func (s *Scan) visit(path quadtree.Cell) *scanned {
 	c := s.cells[path]
 	if c == nil {
 		_, familiar := s.shapes.Get(path)
-		c = &scanned{path: path, familiar: familiar}
+		// Having seen a cell is no reason to have the file that is asked for by name.
+		c = &scanned{path: path, familiar: familiar && s.options.Filter.Name == ""}
 		if path != quadtree.Root {
 			if parent, child := path.Parent(); s.cells[parent] != nil {
 				c.claimant = s.cells[parent].claimants[child]

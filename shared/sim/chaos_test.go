@@ -42,7 +42,7 @@ func TestTheLedgerCatchesEachKindOfWrongAnswer(t *testing.T) {
 		return geo.Feature{ID: geo.ID{Text: id}, Geometry: geo.Geometry{Shape: orb.Point{x, 0}}}
 	}
 	put := func(f geo.Feature, binding time.Duration) *edit {
-		return &edit{describe(f), f.Geometry.Shape.Bound(), binding}
+		return &edit{text: describe(f), place: f.Geometry.Shape.Bound(), binding: binding}
 	}
 	kept, old, moved, deleted, pending := at("kept", 1), at("moved", 2), at("moved", 3), at("deleted", 4), at("pending", 5)
 	l := ledger{

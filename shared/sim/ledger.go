@@ -17,8 +17,9 @@ const never = time.Duration(math.MaxInt64)
 // edit is one put or removal of one feature.
 type edit struct {
 	// text describes the feature, and is empty in a removal.
-	text  string
-	place orb.Bound
+	text    string
+	place   orb.Bound
+	heights []float64
 	// binding is the time from which every answer must show this edit or a later one.
 	binding time.Duration
 }
@@ -27,13 +28,32 @@ type edit struct {
 // it, and it shares no code with them.
 type ledger map[string][]*edit
 
-func describe(f geo.Feature) string { return fmt.Sprint(f.Geometry.Shape, string(f.Properties)) }
+func describe(f geo.Feature) string {
+	return fmt.Sprint(f.Geometry.Shape, f.Geometry.Heights, string(f.Properties))
+}
 
 // meets is right for points and upright rectangles, which is all that the simulator writes.
 func (e *edit) meets(window geo.Box) bool {
 	east, west := e.place.Max[0] >= window.West, e.place.Min[0] <= window.East
 	return e.text != "" && e.place.Max[1] >= window.South && e.place.Min[1] <= window.North &&
 		(east && west || window.West > window.East && (east || west))
+}
+
+// between gives the ledger with all that lies above or below some heights moved off the globe.
+func (l ledger) between(heights geo.Range) ledger {
+	if !heights.Bounded {
+		return l
+	}
+	seen := ledger{}
+	for id, edits := range l {
+		for _, e := range edits {
+			if e.heights != nil && (slices.Max(e.heights) < heights.Low || slices.Min(e.heights) > heights.High) {
+				e = &edit{text: e.text, place: orb.Point{0, 100}.Bound(), binding: e.binding}
+			}
+			seen[id] = append(seen[id], e)
+		}
+	}
+	return seen
 }
 
 // possible gives the edits that an answer begun at some time may show, and says

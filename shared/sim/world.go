@@ -121,8 +121,8 @@ func (w *world) putting(p *peer, ids []string) func(done func(error)) {
 	return func(done func(error)) {
 		features, edits := make([]geo.Feature, len(ids)), make([]*edit, len(ids))
 		for i, id := range ids {
-			f := geo.Feature{ID: geo.ID{Text: id}, Geometry: geo.Geometry{Shape: w.shape()}, Properties: fmt.Appendf(nil, `{"n":%d}`, w.random.Uint32())}
-			features[i], edits[i] = f, &edit{text: describe(f), place: f.Geometry.Shape.Bound()}
+			f := geo.Feature{ID: geo.ID{Text: id}, Geometry: w.geometry(len(ids)), Properties: fmt.Appendf(nil, `{"n":%d}`, w.random.Uint32())}
+			features[i], edits[i] = f, &edit{text: describe(f), place: f.Geometry.Shape.Bound(), heights: f.Geometry.Heights}
 		}
 		packs, err := pack.Build(features, w.invitation.Params.Tree())
 		w.note(err)
@@ -171,8 +171,9 @@ func featuresOf(hits []index.Hit) []geo.Feature {
 // asking gives the start of a query whose answer is judged and counted.
 func (w *world) asking(p *peer, window geo.Box) func(done func(error)) {
 	asked, cutOff := w.events.Now(), w.split || p.Ring.Alone()
-	return reading(p, index.Query{Window: window}, func(hits []index.Hit, unread []geo.Box) {
-		switch err := w.ledger.judge(featuresOf(hits), window, asked, len(unread) == 0, cutOff || w.split || p.Ring.Alone()); {
+	heights := w.heights()
+	return reading(p, index.Query{Window: window, Heights: heights}, func(hits []index.Hit, unread []geo.Box) {
+		switch err := w.ledger.between(heights).judge(featuresOf(hits), window, asked, len(unread) == 0, cutOff || w.split || p.Ring.Alone()); {
 		case err != nil:
 			w.report.Wrong++
 			w.note(fmt.Errorf("at %v, asked at %v of %v: %w", w.events.Now(), asked, p.id, err))
