@@ -45,10 +45,16 @@ type Link struct {
 type Cell struct {
 	Path quadtree.Cell `json:"path"`
 	BBox BBox          `json:"bbox"`
+	// Heights is its low and high end, in an octree.
+	Heights []float64 `json:"heights,omitempty"`
 }
 
 func cellOf(n *node.Node, path quadtree.Cell) Cell {
-	return Cell{path, BBoxes(n.Index.Tree().Box(path))[0]}
+	cell := Cell{Path: path, BBox: BBoxes(n.Index.Tree().Box(path))[0]}
+	if heights := n.Index.Tree().Heights(path); heights.Bounded {
+		cell.Heights = []float64{heights.Low, heights.High}
+	}
+	return cell
 }
 
 // HeldCell is this peer's part of a cell.

@@ -21,6 +21,8 @@ export interface MapFeature extends Feature<Geometry> {
     author: string;
     /** Set where a moderator has hidden it; see `Selection.hidden`. */
     hidden?: true;
+    /** Set where its geometry is exact only inside the bbox that was asked for; see `Drawing.clip`. */
+    partial?: true;
   };
 }
 
@@ -29,6 +31,12 @@ export interface Selection {
   layer?: string;
   /** Also give the features that moderators have hidden. */
   hidden?: boolean;
+}
+
+/** A selection that is going to be drawn. */
+export interface Drawing extends Selection {
+  /** Fetch only those parts of a very large geometry that lie in the bbox. `query` gives all of it. */
+  clip?: boolean;
 }
 
 /** A test on one property. Numbers compare as numbers, all else as text. */
@@ -214,7 +222,8 @@ export interface TraceStep {
   endMs: number;
   /** The peers that the reply came through, from the asker to the one asked. */
   path: string[];
-  cells: { path: string; bbox: BBox }[];
+  /** In an octree, each also has its low and high end. */
+  cells: { path: string; bbox: BBox; heights?: [number, number] }[];
   fragments: number[];
   bytes: number;
   /** Whether the reply came in time to be used. */
@@ -232,7 +241,7 @@ export interface Network {
   /** For a feature that this peer has written or read. */
   locate(key: string): Promise<Whereabouts>;
   /** Runs a query past the caches and records its requests. */
-  trace(selection: Selection): Promise<Trace>;
+  trace(selection: Drawing): Promise<Trace>;
   /** Fails without warning, and comes back after `seconds`. */
   dropOut(seconds: number): Promise<void>;
 }
@@ -287,7 +296,7 @@ export interface Quadring {
   count(question: Question): Promise<Completeness & { count: number }>;
   join(join: Join): Promise<Joined>;
   /** With `limit`, an area with more features than that gives an even sample. A watch stays with its map. */
-  watch(selection: Selection & { limit?: number }, onChange: (change: Change) => void): () => void;
+  watch(selection: Drawing & { limit?: number }, onChange: (change: Change) => void): () => void;
   status(): Promise<Status>;
   /** The answer to `query` as GeoJSON text, which keeps 64-bit integers. Rejects unless it is complete. */
   geojson(question: Question): Promise<Uint8Array<ArrayBuffer>>;

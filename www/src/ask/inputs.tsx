@@ -9,7 +9,7 @@ export function NumberInput({
   onChange,
   whole,
   ...rest
-}: InputProps & { min: number; max: number; whole?: boolean }) {
+}: InputProps & { min?: number; max?: number; whole?: boolean; required?: boolean }) {
   return (
     <label class="field">
       {label}

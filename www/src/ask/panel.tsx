@@ -3,6 +3,7 @@
 import "./ask.css";
 import { t as common } from "../i18n/index.ts";
 import { mapState } from "../state/camera.ts";
+import { info } from "../state/map.ts";
 import { Button, Form, Select } from "../ui/controls.tsx";
 import { Panel } from "../ui/panel.tsx";
 import { Filters } from "./filters.tsx";
@@ -43,6 +44,7 @@ export function AskPanel() {
           onChange={(layer) => change({ layer })}
         />
         {kind === "join" && <Partners layers={layers} />}
+        {Boolean(info.value?.height) && <Heights />}
         <Filters />
       </Form>
     </Panel>
@@ -60,6 +62,23 @@ function Corners() {
           : t(corners.length < 3 ? "moreCorners" : "corners", { count: corners.length })}
       </p>
       {corners.length > 0 && <Button onClick={() => change({ corners: [] })}>{t("clear")}</Button>}
+    </div>
+  );
+}
+
+/** Either end may be left open. */
+function Heights() {
+  const { low, high } = draft.value;
+  return (
+    <div class="columns">
+      <NumberInput required={false} label={t("low")} value={low} onChange={(low) => change({ low })} />
+      <NumberInput
+        required={false}
+        label={t("high")}
+        min={low ? Number(low) : undefined}
+        value={high}
+        onChange={(high) => change({ high })}
+      />
     </div>
   );
 }

@@ -24,6 +24,8 @@ export interface Draft {
   where: (Condition & { value: string })[];
   from: string;
   to: string;
+  low: string;
+  high: string;
 }
 
 const blank: Draft = {
@@ -39,6 +41,8 @@ const blank: Draft = {
   where: [],
   from: "",
   to: "",
+  low: "",
+  high: "",
 };
 
 export const draft = signal(blank);
@@ -84,9 +88,10 @@ function areaOf(asked: Draft): Question {
 
 export async function ask() {
   const asked = draft.value;
-  const { layer, right, how, from, to } = asked;
+  const { layer, right, how, from, to, low, high } = asked;
   const question: Question = { ...areaOf(asked), layer, where: asked.where.filter(({ property }) => property) };
   if (from || to) question.time = { from: from && local(from, "00:00:00"), to: to && local(to, "23:59:59.999") };
+  if (low || high) question.heights = [Number(low || -Number.MAX_VALUE), Number(high || Number.MAX_VALUE)];
   const distance = how === "within" ? Number(asked.metres) : 0;
   const found =
     asked.kind === "join"

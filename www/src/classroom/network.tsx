@@ -61,7 +61,10 @@ function NetworkView({ simulation }: { simulation?: Simulation }) {
         simulated={!!simulation}
       />
       <div class="row">
-        <Button kind="primary" onClick={async () => setTrace(await network.trace({ bbox: viewBox.value ?? globe }))}>
+        <Button
+          kind="primary"
+          onClick={async () => setTrace(await network.trace({ bbox: viewBox.value ?? globe, clip: true }))}
+        >
           {t("trace.run")}
         </Button>
         <DropOut network={network} simulated={!!simulation} />

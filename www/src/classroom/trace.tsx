@@ -10,6 +10,7 @@ const playbackMs = 5000;
 const maxListed = 40;
 const maxCellsNamed = 3;
 
+const shortHeight = (height: number) => Number(height.toFixed(2));
 const durationOf = (trace: Trace) => Math.max(0, ...trace.steps.map(({ endMs }) => endMs));
 
 /** Gives the moment of the trace that is on show. */
@@ -57,7 +58,7 @@ export function TraceSteps({
         {steps.slice(0, maxListed).map((step, i) => {
           const named = step.cells
             .slice(0, maxCellsNamed)
-            .map(({ path }) => path)
+            .map(({ path, heights }) => (heights ? `${path} (↕ ${heights.map(shortHeight).join("…")})` : path))
             .join(" ");
           const facts = [
             named &&

@@ -4,7 +4,7 @@ import { useEffect } from "preact/hooks";
 import type { MapFeature } from "../api.ts";
 import { t } from "../i18n/index.ts";
 import { block, setHidden } from "../organise/moderate.ts";
-import { selected } from "../state/features.ts";
+import { selected, whole } from "../state/features.ts";
 import { colourOf, featureLabel, layerOf, propertyLabel, valueLabel } from "../state/layers.ts";
 import { atLeast, isMine, mayDelete, readOnly } from "../state/map.ts";
 import { closePanel, openPanel, panel } from "../state/panel.ts";
@@ -26,6 +26,7 @@ export function FeaturePanel() {
 
   const layer = layerOf(feature.quadring.layer);
   const names = new Set([...layer.fields.map(({ name }) => name), ...propertyNames([feature])]);
+  const height = feature.geometry.type === "Point" ? feature.geometry.coordinates[2] : undefined;
   return (
     <Panel title={featureLabel(feature)}>
       <p class="row hint">
@@ -47,6 +48,12 @@ export function FeaturePanel() {
             )
           );
         })}
+        {height !== undefined && (
+          <div>
+            <dt>{t("feature.height")}</dt>
+            <dd>{height}</dd>
+          </div>
+        )}
       </dl>
       <Actions feature={feature} />
       {layer.credit && <p class="hint">{layer.credit}</p>}
@@ -78,7 +85,7 @@ function Actions({ feature }: { feature: MapFeature }) {
   return (
     <div class="row">
       {isMine(feature) && !readOnly.value && (
-        <Button icon="edit" onClick={() => startDraft(feature.geometry.type, feature)}>
+        <Button icon="edit" onClick={async () => startDraft(feature.geometry.type, await whole(feature))}>
           {t("action.edit")}
         </Button>
       )}

@@ -3,6 +3,7 @@
 import type { Feature, Geometry } from "geojson";
 import type { MapFeature } from "../api.ts";
 import { t } from "../i18n/index.ts";
+import { whole } from "../state/features.ts";
 import { isMine } from "../state/map.ts";
 import { refreshStatus } from "../state/status.ts";
 import { codeOf, say } from "../state/toast.ts";
@@ -56,7 +57,7 @@ export async function remove(features: MapFeature[]): Promise<boolean> {
   if (!allMine && !confirm(t("feature.confirmDelete", { count }))) return false;
   // An id means little without its layer and its author.
   const groups = new Map<string, { layer: string; author: string; members: MapFeature[] }>();
-  for (const feature of features) {
+  for (const feature of allMine ? await Promise.all(features.map(whole)) : features) {
     const { layer, author } = feature.quadring;
     const group = groups.get(author + layer) ?? { layer, author, members: [] };
     group.members.push(feature);

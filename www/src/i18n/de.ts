@@ -97,6 +97,8 @@ export const de: Catalogue = {
   "property.deaths": "Todesfälle",
   "feature.confirmDelete":
     "Für alle löschen? Der Eintrag stammt von jemand anderem, das ist endgültig.|{count} Einträge für alle löschen? Darunter sind fremde Einträge, das ist endgültig.",
+  "feature.height": "Höhe oder Tiefe",
+  "feature.partial": "Ein Teil dieser Form ist gerade nicht lesbar. Versuche es gleich noch einmal.",
   "feature.deleted": "Gelöscht|{count} Einträge gelöscht",
   "held.checking": "Wer es hat, wird geprüft…",
   "held.unknown": "Die Geräte, die es haben, sind gerade nicht erreichbar.",
@@ -160,6 +162,10 @@ export const de: Catalogue = {
 
   "create.title": "Karte erstellen",
   "create.template": "Beginnen mit",
+  "create.axis": "Höhenachse",
+  "axis.flat": "Keine: eine flache Karte",
+  "axis.short": "Höhen oder Tiefen bis etwa 1.000",
+  "axis.long": "Höhen oder Tiefen bis etwa 16.000",
   "create.hint": "Die Karte öffnet sich mit deiner jetzigen Ansicht. Nur wer den Link hat, kommt hinein.",
   "create.action": "Karte anlegen",
   "template.street": "Mängel im Straßenraum",

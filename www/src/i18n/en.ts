@@ -92,6 +92,8 @@ export const en = {
   "property.deaths": "Deaths",
   "feature.confirmDelete":
     "Delete this for everyone? It is someone else’s, so this cannot be undone.|Delete {count} items for everyone? Others’ work is among them, so this cannot be undone.",
+  "feature.height": "Height or depth",
+  "feature.partial": "Part of this shape cannot be read just now. Try again in a moment.",
   "feature.deleted": "Deleted|Deleted {count} items",
   "held.checking": "Checking who holds it…",
   "held.unknown": "Its holders cannot be asked right now.",
@@ -154,6 +156,10 @@ export const en = {
 
   "create.title": "Make a map",
   "create.template": "Start with",
+  "create.axis": "Height axis",
+  "axis.flat": "None: a flat map",
+  "axis.short": "Heights or depths up to about 1,000",
+  "axis.long": "Heights or depths up to about 16,000",
   "create.hint": "The map opens on the view you have now. Only people with its link get in.",
   "create.action": "Make the map",
   "template.street": "Street problems",

@@ -97,6 +97,8 @@ export const es: Catalogue = {
   "property.deaths": "Muertes",
   "feature.confirmDelete":
     "¿Eliminarlo para todos? Es de otra persona, así que no se puede deshacer.|¿Eliminar {count} elementos para todos? Incluyen trabajo de otras personas, así que no se puede deshacer.",
+  "feature.height": "Altura o profundidad",
+  "feature.partial": "Parte de esta forma no se puede leer ahora. Inténtalo de nuevo en un momento.",
   "feature.deleted": "Eliminado|{count} elementos eliminados",
   "held.checking": "Comprobando quién lo guarda…",
   "held.unknown": "Ahora no se puede consultar a quienes lo guardan.",
@@ -160,6 +162,10 @@ export const es: Catalogue = {
 
   "create.title": "Crear un mapa",
   "create.template": "Empezar con",
+  "create.axis": "Eje de altura",
+  "axis.flat": "Ninguno: un mapa plano",
+  "axis.short": "Alturas o profundidades hasta unos 1000",
+  "axis.long": "Alturas o profundidades hasta unos 16 000",
   "create.hint": "El mapa se abrirá con la vista actual. Solo entra quien tenga su enlace.",
   "create.action": "Crear el mapa",
   "template.street": "Problemas en la calle",

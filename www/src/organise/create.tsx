@@ -1,18 +1,28 @@
 import { useState } from "preact/hooks";
+import type { Methods } from "../api.ts";
 import { t } from "../i18n/index.ts";
 import { camera, viewBox } from "../state/camera.ts";
 import { openPanel } from "../state/panel.ts";
-import { Form, TextInput } from "../ui/controls.tsx";
+import { Form, Select, TextInput } from "../ui/controls.tsx";
 import { Panel } from "../ui/panel.tsx";
 import { limits } from "../values/settings.ts";
 import { type Template, templates } from "./templates.ts";
 
+/** The closer the axis fits the data, the sooner cells split by height. */
+const axes = {
+  flat: {},
+  short: { height: "on", "height-span": 10 },
+  long: { height: "on" },
+} satisfies Record<string, Methods>;
+type Axis = keyof typeof axes;
+
 export function CreatePanel() {
   const [title, setTitle] = useState("");
   const [template, setTemplate] = useState<Template>("street");
+  const [axis, setAxis] = useState<Axis>("flat");
   async function create() {
     const home = camera.value && viewBox.value;
-    await window.quadring.create({ title: title.trim(), home, layers: templates[template]() });
+    await window.quadring.create({ title: title.trim(), home, layers: templates[template](), methods: axes[axis] });
     openPanel("share");
   }
   return (
@@ -31,6 +41,12 @@ export function CreatePanel() {
             </label>
           ))}
         </fieldset>
+        <Select
+          label={t("create.axis")}
+          value={axis}
+          options={(Object.keys(axes) as Axis[]).map((name) => [name, t(`axis.${name}`)])}
+          onChange={setAxis}
+        />
         <p class="hint">{t("create.hint")}</p>
       </Form>
     </Panel>

@@ -1,7 +1,9 @@
 /** The features in view, kept current by one watch that follows the map. */
 
 import { batch, computed, effect, signal } from "@preact/signals";
-import type { BBox, Change, MapFeature } from "../api.ts";
+import type { BBox, Change, LonLat, MapFeature } from "../api.ts";
+import { t } from "../i18n/index.ts";
+import { firstPosition } from "../values/geometry.ts";
 import { viewBox } from "./camera.ts";
 import { atLeast, mapId } from "./map.ts";
 
@@ -25,6 +27,18 @@ export const withHidden = computed(() => showHidden.value && atLeast("moderator"
 /** Whether two features are versions of one. */
 const sameFeature = (a: MapFeature, b: MapFeature) =>
   a.id === b.id && a.quadring.layer === b.quadring.layer && a.quadring.author === b.quadring.author;
+
+/** Gives a feature with all of its geometry. What is in view may have only the parts that are drawn. */
+export async function whole(feature: MapFeature): Promise<MapFeature> {
+  const { partial, layer, key, hidden } = feature.quadring;
+  if (!partial) return feature;
+  const [lon, lat] = firstPosition(feature.geometry);
+  const spot: LonLat = [Math.min(Math.max(lon, -180), 180), Math.min(Math.max(lat, -90), 90)];
+  const answer = await window.quadring.query({ bbox: [...spot, ...spot], layer, hidden });
+  const found = answer.features.find(({ quadring }) => quadring.key === key);
+  if (!found) throw new Error(t("feature.partial"));
+  return found;
+}
 
 export function watchView() {
   mapId.subscribe(() =>
@@ -59,15 +73,18 @@ function watch(bbox: BBox, hidden: boolean): () => void {
   }
 
   reading.value = { ...reading.peek(), loading: true };
-  const stop = window.quadring.watch({ bbox, hidden, limit: detailLimit }, ({ added, removed, ...rest }) => {
-    const gone = new Set(removed.map(({ quadring }) => quadring.key));
-    for (const key of gone) found.delete(key);
-    for (const feature of added) found.set(feature.quadring.key, feature);
-    followSelected(gone, added);
-    if (!latest.loading) noteArrivals(gone, added);
-    latest = rest;
-    timer ??= setTimeout(publish, redrawMs);
-  });
+  const stop = window.quadring.watch(
+    { bbox, hidden, limit: detailLimit, clip: true },
+    ({ added, removed, ...rest }) => {
+      const gone = new Set(removed.map(({ quadring }) => quadring.key));
+      for (const key of gone) found.delete(key);
+      for (const feature of added) found.set(feature.quadring.key, feature);
+      followSelected(gone, added);
+      if (!latest.loading) noteArrivals(gone, added);
+      latest = rest;
+      timer ??= setTimeout(publish, redrawMs);
+    },
+  );
   return () => {
     clearTimeout(timer);
     stop();
