@@ -12,6 +12,7 @@ import (
 func init() {
 	offer("testConnection", func(call bridge.Call, p *peer.Peer, _ nothing) (any, error) { return p.TestConnection(call) })
 	offer("inspect", func(_ bridge.Call, p *peer.Peer, _ nothing) (any, error) { return p.Inspect() })
+	offer("lookUp", func(call bridge.Call, p *peer.Peer, _ nothing) (any, error) { return p.LookUp(call) })
 	offer("locate", func(call bridge.Call, p *peer.Peer, a struct{ Key string }) (any, error) {
 		return p.Locate(call, a.Key)
 	})

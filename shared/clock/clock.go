@@ -18,10 +18,12 @@ type Clock struct {
 	// OnStall is told how much time was skipped, before any timer fires.
 	OnStall func(time.Duration)
 
-	now, outside time.Duration
-	started      bool
-	timers       timerHeap
-	made         uint64
+	pace
+	// awake is now as it would be without any slowdown.
+	now, awake, outside time.Duration
+	started             bool
+	timers              timerHeap
+	made                uint64
 	// A branch has no timers of its own, and counts from born on its trunk.
 	trunk   *Clock
 	born    time.Duration
@@ -110,14 +112,15 @@ func (c *Clock) Advance(outside time.Duration) {
 		step = max(outside-c.outside, 0)
 	}
 	c.outside, c.started = outside, true
-	if wait, ok := c.Wait(); ok && step > wait+lateness {
+	if wait, ok := c.Wait(); ok && step > wait+lateness*c.Slowdown() {
 		skipped := step - wait
 		step = wait
 		if c.OnStall != nil {
 			c.OnStall(skipped)
 		}
 	}
-	c.now += step
+	c.now, c.awake = c.now+step/c.Slowdown(), c.awake+step
+	c.forgetTrips()
 	c.Flush()
 }
 
@@ -130,12 +133,12 @@ func (c *Clock) Flush() {
 	}
 }
 
-// Wait says how long it is until the next call, if there is one.
+// Wait says how long it is until the next call by the driver's clock, if there is one.
 func (c *Clock) Wait() (time.Duration, bool) {
 	if len(c.timers) == 0 {
 		return 0, false
 	}
-	return max(c.timers[0].due-c.now, 0), true
+	return max(c.timers[0].due-c.now, 0) * c.Slowdown(), true
 }
 
 type timerHeap []*Timer

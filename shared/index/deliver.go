@@ -73,6 +73,12 @@ func (d *delivery) round(holders []ring.Contact) {
 		if d.rounds > 0 {
 			mask = d.layout.DealLate(d.dealt, len(holders))
 		}
+		// With fewer holders each needs more, or the write would count as held and be too thin to rebuild.
+		if r := d.recipients[holder.ID]; r != nil && len(d.record.Fragments) > 0 {
+			if more := (mask &^ r.fragments).Lowest(d.layout.Share(len(holders)) - r.fragments.Count()); more != 0 {
+				r.fragments, d.dealt, r.answered = r.fragments|more, d.dealt|more, false
+			}
+		}
 		d.send(holder, mask)
 	}
 	if d.waiting == 0 {

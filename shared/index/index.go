@@ -5,6 +5,7 @@ package index
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 	"time"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/quadring/quadring/shared/pack"
 	"github.com/quadring/quadring/shared/quadtree"
 	"github.com/quadring/quadring/shared/ring"
+	"github.com/quadring/quadring/shared/setting"
 	"github.com/quadring/quadring/shared/store"
 	"github.com/quadring/quadring/shared/wire"
 )
@@ -27,6 +29,8 @@ const (
 	cachedCells      = 16384
 	// maxLocateSteps bounds the rounds of lookups for one cell's holders.
 	maxLocateSteps = 6
+	// Links count as equally quick below equalDelay, and within each doubling above it.
+	equalDelay = 50 * time.Millisecond
 )
 
 // Config is what an index is made from.
@@ -156,7 +160,7 @@ func (x *Index) nearHolders(cell quadtree.Cell, done func([]ring.Contact)) {
 		done(placement.Holders)
 		return
 	}
-	x.peersFrom(x.layout.NearestPosition(key, x.mesh.Self), ring.ArcLife, nil, done)
+	x.peersFrom(x.layout.Asked(key, x.mesh.Self), ring.ArcLife, nil, done)
 }
 
 // peersFrom adds the first peers at a position to near. Where a known stretch of
@@ -179,22 +183,26 @@ func (x *Index) peersFrom(position identity.ID, maxAge time.Duration, near []rin
 	})
 }
 
-// byNearness orders holders for asking: this peer, its links, then the rest by
-// ring distance. Links are mixed by salt, to spread the load over them.
+// byNearness orders holders for asking: this peer, its links by their delay, then
+// the rest by ring distance. Links that are about as quick are mixed by salt, to
+// spread the load over them.
 func (x *Index) byNearness(holders []ring.Contact, salt uint64) []identity.ID {
 	rank := func(id identity.ID) uint64 {
 		switch {
 		case id == x.mesh.Self:
 			return 0
 		case x.mesh.Live(id):
-			return 1 + (uint64(id)^salt)*0x9e3779b97f4a7c15>>48
+			delay, _ := x.mesh.Delay(id)
+			return 1 + uint64(bits.Len64(uint64(delay/equalDelay)))<<16 + (uint64(id)^salt)*0x9e3779b97f4a7c15>>48
 		}
-		return 1<<17 + mesh.Distance(id, x.mesh.Self)
+		return 1<<23 + mesh.Distance(id, x.mesh.Self)
 	}
 	ids := make([]identity.ID, len(holders))
 	for i, holder := range holders {
 		ids[i] = holder.ID
 	}
-	slices.SortFunc(ids, func(a, b identity.ID) int { return cmp.Compare(rank(a), rank(b)) })
+	if x.params.Nearest != setting.Off {
+		slices.SortFunc(ids, func(a, b identity.ID) int { return cmp.Compare(rank(a), rank(b)) })
+	}
 	return ids
 }

@@ -24,7 +24,7 @@ func (x *Index) spread() {
 	var learn func(rest []uint64)
 	learn = func(rest []uint64) {
 		if busy = len(rest) > 0; busy {
-			x.peersFrom(x.layout.NearestPosition(rest[0], x.mesh.Self), renewAfter, nil, func([]ring.Contact) { learn(rest[1:]) })
+			x.peersFrom(x.layout.Asked(rest[0], x.mesh.Self), renewAfter, nil, func([]ring.Contact) { learn(rest[1:]) })
 		}
 	}
 	x.clock.Every(period, func() {

@@ -74,6 +74,7 @@ type Inspection struct {
 	Cells     []HeldCell `json:"cells"`
 	Repairing int        `json:"repairing"`
 	Repaired  int        `json:"repaired"`
+	Windows   *Windows   `json:"windows,omitempty"`
 }
 
 // Inspect gives what a peer knows and holds.
@@ -83,6 +84,7 @@ func Inspect(n *node.Node) Inspection {
 	view := Inspection{
 		Self: n.Mesh.Self.String(), Whole: whole, Links: []Link{}, Cells: []HeldCell{}, Repairing: held.Repairing, Repaired: held.Regained,
 	}
+	view.Windows = windowsOf(n)
 	for _, contact := range contacts {
 		view.Ring = append(view.Ring, contactOf(contact))
 	}

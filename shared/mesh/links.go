@@ -32,7 +32,8 @@ type link struct {
 	wantedByPeer bool
 	hops         []hop
 	// acks is the hops that have come and are not yet acknowledged.
-	acks []uint32
+	acks  []uint32
+	watch stopwatch
 }
 
 func (l *link) hear(now time.Duration) { l.heard, l.waiting, l.doubted = now, false, false }
@@ -83,11 +84,12 @@ func (m *Mesh) LinkUp(id identity.ID) {
 	m.strangers.Delete(id)
 	m.remove(id)
 	now := m.clock.Now()
-	m.links = append(m.links, &link{id: id, heard: now, used: now})
+	m.links = append(m.links, &link{id: id, heard: now, used: now, watch: stopwatch{peer: id}})
 	m.keepToPool()
 	if m.link(id) != nil {
 		m.OnLinkUp(id)
 	}
+	m.land(id)
 }
 
 // LinkDown takes the news that a link has closed, or that a dial has failed.
@@ -98,6 +100,7 @@ func (m *Mesh) LinkDown(id identity.ID) {
 	if wasOpen {
 		m.OnLinkDown(id)
 	}
+	m.land(id)
 }
 
 // Hangup closes a link.
@@ -133,7 +136,8 @@ func (m *Mesh) checkLinks() {
 	for _, l := range slices.Clone(m.links) {
 		switch {
 		case !l.waiting:
-			if now-l.heard >= pingIdle {
+			overdue := now-l.pinged >= pingWaiting && slices.ContainsFunc(l.hops, func(h hop) bool { return now >= h.due-pingWaiting })
+			if now-l.heard >= pingIdle || overdue {
 				m.ping(l)
 			}
 		case now-l.asked >= closeAfter:
@@ -149,14 +153,16 @@ func (m *Mesh) checkLinks() {
 func (m *Mesh) ping(l *link) {
 	l.pinged = m.clock.Now()
 	l.expect(l.pinged)
-	m.tell(l, &wire.Ping{Wanted: m.Wants(l.id)})
+	m.transmit(l, wire.Frame{Call: l.watch.ping(m.clock), Body: wire.EncodeMessage(&wire.Ping{Wanted: m.Wants(l.id)})})
 }
 
 func (m *Mesh) onPing(r Request, ping *wire.Ping) {
 	if l := m.link(r.From); l != nil && r.Authentic {
 		l.wantedByPeer = ping.Wanted
-		if !ping.Pong {
-			m.tell(l, &wire.Ping{Pong: true, Wanted: m.Wants(l.id)})
+		if ping.Pong {
+			l.watch.pong(r.call, m.clock)
+		} else {
+			m.transmit(l, wire.Frame{Call: r.call, Body: wire.EncodeMessage(&wire.Ping{Pong: true, Wanted: m.Wants(l.id)})})
 		}
 	}
 }

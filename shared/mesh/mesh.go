@@ -48,6 +48,10 @@ type Mesh struct {
 	Owner func(key identity.ID) (identity.ID, bool)
 	// OnLinkUp and OnLinkDown are told of links that open and of those that break.
 	OnLinkUp, OnLinkDown func(identity.ID)
+	// Guide, if set, advises on each hop towards a ring position, and may add to the route.
+	Guide func(*wire.Route) Advice
+	// Jumps counts the frames that have jumped on its advice.
+	Jumps int
 
 	cfg      Config
 	clock    *clock.Clock
@@ -60,6 +64,7 @@ type Mesh struct {
 	strangers *cache.Cache[identity.ID, *stranger]
 	handlers  map[uint8]func(Request, wire.Message)
 	calls     map[uint32]*call
+	jumps     []jump
 	lastHop   uint32
 	tendSoon  func()
 	ackSoon   func()
@@ -99,6 +104,7 @@ func (m *Mesh) Receive(from identity.ID, data []byte) error {
 	if len(frame.Acks) > 0 {
 		l.hops = slices.DeleteFunc(l.hops, func(h hop) bool { return slices.Contains(frame.Acks, h.number) })
 	}
+	l.watch.received(frame, m.clock)
 	if !frame.Routed {
 		return m.deliver(frame, from)
 	}

@@ -13,7 +13,7 @@ import (
 const (
 	maxStrangers = 1024
 	// A crowd that dialled on while its dials were slow would only slow them further.
-	maxMeetings  = 3
+	maxMeetings  = 2
 	maxDials     = 8
 	dialTimeout  = 32 * time.Second
 	firstBackoff = 2 * time.Second
@@ -101,7 +101,12 @@ type attempt struct {
 }
 
 func (m *Mesh) dial(id identity.ID, met bool) {
-	if _, dialing := m.dialing[id]; dialing || id == m.Self || len(m.dialing) >= maxDials || m.link(id) != nil {
+	room := maxDials
+	// Nothing costs an overloaded device more than a dial.
+	if m.clock.Slowdown() > 1 {
+		room = 1
+	}
+	if _, dialing := m.dialing[id]; dialing || id == m.Self || len(m.dialing) >= room || m.link(id) != nil {
 		return
 	}
 	if now := m.clock.Now(); now >= m.stranger(id).retryAt {

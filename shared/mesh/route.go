@@ -12,7 +12,8 @@ const (
 	// maxDetours bounds the search for a way to a peer that may be gone.
 	maxDetours = 5
 	// A hop that a live link has not acknowledged is sent again after
-	// hopTimeout, plus the time that the link's backlog may take.
+	// hopTimeout, plus the time that the link's backlog may take, once a later
+	// ping has been answered. Sending again what is only queued would feed the queue.
 	hopTimeout = 1500 * time.Millisecond
 	// An acknowledgement waits ackDelay for a frame to ride on, such as the reply.
 	ackDelay = 250 * time.Millisecond
@@ -34,7 +35,8 @@ func Distance(a, b identity.ID) uint64 { return uint64(min(a-b, b-a)) }
 type hop struct {
 	number uint32
 	frame  *wire.Frame
-	due    time.Duration
+	// sent is by the clock's Mark.
+	sent, due time.Duration
 	// backlog is the bytes sent on the link up to and including this frame.
 	backlog int
 }
@@ -48,6 +50,7 @@ func (m *Mesh) send(to identity.ID, frame *wire.Frame) {
 		l.used = m.clock.Now()
 		if frame.Call != 0 && !frame.Reply {
 			l.expect(l.used)
+			l.watch.sent(frame, m.clock)
 		}
 		m.transmit(l, *frame)
 		return
@@ -73,6 +76,9 @@ func (m *Mesh) forward(frame *wire.Frame) error {
 	}
 	if goal == m.Self && (known || !route.ToKey) {
 		return m.arrive(frame)
+	}
+	if route.ToKey && m.follow(frame) {
+		return nil
 	}
 	next, closer := m.nextHop(goal, route)
 	switch {
@@ -138,7 +144,7 @@ func (m *Mesh) pass(next *link, frame *wire.Frame, closer bool) {
 	}
 	now := m.clock.Now()
 	next.expect(now)
-	next.hops = append(next.hops, hop{m.lastHop, frame, now + hopTimeout + TransferTime(queued+len(frame.Body)), size})
+	next.hops = append(next.hops, hop{m.lastHop, frame, m.clock.Mark(), now + hopTimeout + TransferTime(queued+len(frame.Body)), size})
 	m.transmit(next, out)
 }
 
@@ -162,7 +168,7 @@ func (m *Mesh) sendAcks() {
 func (m *Mesh) reroute(l *link) {
 	var overdue []*wire.Frame
 	l.hops = slices.DeleteFunc(l.hops, func(h hop) bool {
-		late := l.doubted || m.clock.Now() >= h.due
+		late := l.doubted || m.clock.Now() >= h.due && l.watch.proven > h.sent
 		if late {
 			overdue = append(overdue, h.frame)
 		}

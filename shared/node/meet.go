@@ -13,6 +13,8 @@ const (
 	// rings that formed apart.
 	meetLonely = 5 * time.Second
 	meetPeriod = 30 * time.Second
+	// One link is enough to join by, so a newcomer tries each further member meetGap later.
+	meetGap = 1500 * time.Millisecond
 	// The relay names only a few members, so it takes this many answers without a
 	// stranger to believe that the ring is everyone.
 	answersToBelieve = 4
@@ -48,8 +50,12 @@ func (n *Node) Introduce(members []identity.ID) {
 	if !whole {
 		members = members[:min(len(members), 1)]
 	}
-	for _, id := range members {
-		n.Ring.Meet(id)
+	for rank, id := range members {
+		if rank == 0 || n.Ring.Joined() {
+			n.Ring.Meet(id)
+			continue
+		}
+		n.Clock.After(time.Duration(rank)*meetGap, func() { n.Ring.Meet(id) })
 	}
 }
 

@@ -58,6 +58,7 @@ type Node struct {
 	Clock    *clock.Clock
 	Mesh     *mesh.Mesh
 	Ring     *ring.Ring
+	Guide    *ring.Guide
 	Store    *store.Store
 	Index    *index.Index
 	Journal  *journal.Journal
@@ -69,13 +70,19 @@ type Node struct {
 	familiarAnswers int
 }
 
+// NewRouter gives the lower half of a node: the ring, with no map on it.
+func NewRouter(cfg Config) *Node {
+	c := new(clock.Clock)
+	m := mesh.New(mesh.Config{Key: cfg.Key, Transport: cfg.Host, Clock: c, Random: cfg.Random, Verify: cfg.Verify, Pool: mesh.DefaultPool})
+	r := ring.New(m, c, cfg.Random, ring.DeviceOf(cfg.Author.Public()))
+	return &Node{Clock: c, Mesh: m, Ring: r, Guide: ring.NewGuide(r, cfg.Invitation.Params.Methods)}
+}
+
 // New gives a node that waits to be introduced.
 func New(cfg Config) *Node {
-	c, params := new(clock.Clock), cfg.Invitation.Params
+	n := NewRouter(cfg)
+	c, m, r, params := n.Clock, n.Mesh, n.Ring, cfg.Invitation.Params
 	notary := entry.NewNotary(cfg.Invitation, cfg.Author, cfg.Verify)
-	m := mesh.New(mesh.Config{Key: cfg.Key, Transport: cfg.Host, Clock: c, Random: cfg.Random, Verify: cfg.Verify, Pool: mesh.DefaultPool})
-	r := ring.New(m, c, cfg.Random, ring.DeviceOf(notary.Author()))
-	n := &Node{Clock: c, Mesh: m, Ring: r}
 	n.Store = store.New(store.Config{
 		Mesh: m, Ring: r, Clock: c, Notary: notary, Tree: params.Tree(), Methods: params.Methods, Quota: cfg.Quota,
 		Admits: func(e *entry.Entry) bool { return n.Index.Rules().Admits(e) },

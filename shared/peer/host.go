@@ -34,8 +34,6 @@ type host struct {
 	// On the core's goroutine: droppedOut says that the peer is playing dead, and
 	// company that the relay last named other members.
 	droppedOut, company bool
-	// dialing, also the core's, is the dials under way.
-	dialing map[identity.ID]bool
 
 	mu      sync.Mutex
 	state   string
@@ -68,8 +66,8 @@ func (h *host) connect(key identity.Key) {
 	h.links = rtc.New(rtc.Config{
 		Self:      mesh.Self,
 		OnSignal:  func(to identity.ID, plain []byte) { h.hear(func() { mesh.Signal(to, h.sealer.Seal(to, plain)) }) },
-		OnUp:      func(id identity.ID) { h.dialEnded(id, mesh.LinkUp) },
-		OnDown:    func(id identity.ID) { h.dialEnded(id, mesh.LinkDown) },
+		OnUp:      func(id identity.ID) { p.post(func() { mesh.LinkUp(id) }) },
+		OnDown:    func(id identity.ID) { p.post(func() { mesh.LinkDown(id) }) },
 		OnMessage: func(from identity.ID, frame []byte) { h.hear(func() { h.report(mesh.Receive(from, frame)) }) },
 	})
 	h.relay = signal.Connect(signal.Config{
@@ -104,32 +102,9 @@ func (h *host) onWelcome(welcome signal.Welcome) {
 	h.state, h.servers = relayConnected, servers
 }
 
-// Dial opens one link at a time on an overloaded device, for nothing costs it more.
-// The core tries the others again later, if it still wants them.
-func (h *host) Dial(to identity.ID) {
-	if h.peer.pace.busy() && len(h.dialing) > 0 {
-		h.refuse(to)
-		return
-	}
-	h.dialing[to] = true
-	h.links.Dial(to)
-}
+func (h *host) Dial(to identity.ID) { h.links.Dial(to) }
 
-func (h *host) refuse(to identity.ID) {
-	h.peer.node.Clock.After(0, func() { h.peer.node.Mesh.LinkDown(to) })
-}
-
-func (h *host) dialEnded(id identity.ID, tell func(identity.ID)) {
-	h.peer.post(func() {
-		delete(h.dialing, id)
-		tell(id)
-	})
-}
-
-func (h *host) Hangup(to identity.ID) {
-	delete(h.dialing, to)
-	h.links.Hangup(to)
-}
+func (h *host) Hangup(to identity.ID) { h.links.Hangup(to) }
 
 func (h *host) AskMembers() { h.relay.AskMembers() }
 
@@ -148,7 +123,7 @@ func (h *host) Accept(from identity.ID, sealed []byte) {
 // Send drops a frame that a full queue refuses: the core tries again.
 func (h *host) Send(to identity.ID, frame []byte, bulk bool) {
 	if !h.droppedOut && errors.Is(h.links.Send(to, frame, bulk), rtc.ErrNoLink) {
-		h.refuse(to)
+		h.peer.node.Clock.After(0, func() { h.peer.node.Mesh.LinkDown(to) })
 	}
 }
 

@@ -3,11 +3,13 @@ package peer
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"time"
 
 	"github.com/pion/webrtc/v4"
 
+	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/inspect"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/rtc"
@@ -39,6 +41,11 @@ func (p *Peer) Trace(ctx context.Context, selection Selection) (inspect.Traced, 
 	return ask(ctx, p, func(done func(inspect.Traced, error)) {
 		inspect.Trace(p.node, query, func(trace inspect.Traced) { done(trace, nil) })
 	})
+}
+
+// LookUp sends a lookup for a random position through the ring.
+func (p *Peer) LookUp(ctx context.Context) (inspect.LookedUp, error) {
+	return ask(ctx, p, func(done func(inspect.LookedUp, error)) { inspect.LookUp(p.node, identity.ID(rand.Uint64()), done) })
 }
 
 // DropOut has the peer fall silent without warning, as a locked phone does, and

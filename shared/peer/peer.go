@@ -20,8 +20,11 @@ import (
 	"github.com/quadring/quadring/shared/store"
 )
 
-// Links and callers wait while maxEvents are queued for the core.
-const maxEvents = 1024
+const (
+	// Links and callers wait while maxEvents are queued for the core.
+	maxEvents = 1024
+	lagPeriod = time.Second
+)
 
 // Options are a peer's surroundings.
 type Options struct {
@@ -44,7 +47,6 @@ type Peer struct {
 	node       *node.Node
 	host       *host
 	device     *device
-	pace       pace
 	events     chan func()
 	ready      chan struct{}
 	closed     chan struct{}
@@ -62,7 +64,7 @@ func Start(invitation identity.Invitation, options Options) (*Peer, error) {
 		_, _ = crand.Read(seeds[i][:]) // It never fails.
 	}
 	p := &Peer{events: make(chan func(), maxEvents), ready: make(chan struct{}), closed: make(chan struct{})}
-	p.host = &host{peer: p, warn: options.Warn, dialing: map[identity.ID]bool{}}
+	p.host = &host{peer: p, warn: options.Warn}
 	var err error
 	if p.device, err = openDevice(p, invitation.MapID(), options, seeds[0]); err != nil {
 		return nil, err
@@ -81,7 +83,7 @@ func Start(invitation identity.Invitation, options Options) (*Peer, error) {
 	p.host.connect(key)
 	go p.loop()
 	go p.device.run()
-	go p.pace.measure(p.closed)
+	go p.measureLag()
 	return p, nil
 }
 
@@ -97,13 +99,22 @@ func (p *Peer) loop() {
 			return
 		}
 		if !p.host.droppedOut {
-			p.node.Clock.Advance(p.pace.at(time.Duration(time.Now().UnixNano())))
+			// The wall clock, as the monotonic one hides a laptop's sleep.
+			p.node.Clock.Advance(time.Duration(time.Now().UnixNano()))
 		}
 		event()
 		p.node.Clock.Flush()
 		wait, _ := p.node.Clock.Wait()
 		alarm.Reset(wait)
 	}
+}
+
+// noteLag takes how long one of the device's events has waited.
+func (p *Peer) noteLag(waited time.Duration) {
+	p.post(func() {
+		p.node.Clock.NoteLag(waited)
+		p.host.links.SetSlowdown(p.node.Clock.Slowdown())
+	})
 }
 
 func (p *Peer) post(event func()) {

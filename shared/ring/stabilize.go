@@ -163,8 +163,10 @@ func (r *Ring) ask(id identity.ID) {
 func (r *Ring) onStabilize(from mesh.Request, request *wire.Stabilize) {
 	r.mesh.Reply(from, r.neighbourhood(request.Seen))
 	for i := range r.sides {
-		if s := &r.sides[i]; s.headIs(from.From) && s.mutual && s.last != nil && s.digest == request.Own {
-			r.adopt(i, from.From, s.last)
+		s := &r.sides[i]
+		// The same word again may still end a merge, and so change the list.
+		if s.headIs(from.From) && s.mutual && s.last != nil && s.digest == request.Own && r.adopt(i, from.From, s.last) {
+			r.publish()
 		}
 	}
 	if r.nearer(&r.sides[successors], from.From) || r.nearer(&r.sides[predecessors], from.From) {

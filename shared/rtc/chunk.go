@@ -1,6 +1,7 @@
 package rtc
 
 import (
+	"encoding/binary"
 	"errors"
 	"io"
 	"slices"
@@ -25,6 +26,9 @@ const (
 	// A goodbye follows a link's last message. The other end closes the
 	// connection on reading it, which shows that it has read everything.
 	goodbyeChunk = chunkVersion | 1<<2
+	// A bundle is several whole control messages, each after two bytes of length.
+	// A browser spends more on sending a small chunk than the core does on making it.
+	bundleChunk = chunkVersion | 1<<3
 )
 
 var errDamagedChunk = errors.New("the chunk is damaged or of another format version")
@@ -60,6 +64,9 @@ func (o *outbox) add(message []byte, bulk bool) error {
 
 // next appends the next chunk to buffer, if one may go.
 func (o *outbox) next(buffer []byte, roomForBulk bool) []byte {
+	if l := &o.lanes[0]; len(l.messages) > 1 && l.sentBytes == 0 && 5+len(l.messages[0])+len(l.messages[1]) <= chunkBytes {
+		return l.bundle(buffer)
+	}
 	for index := range o.lanes {
 		l := &o.lanes[index]
 		if len(l.messages) == 0 {
@@ -84,26 +91,56 @@ func (o *outbox) next(buffer []byte, roomForBulk bool) []byte {
 	return buffer
 }
 
+func (l *lane) bundle(buffer []byte) []byte {
+	end := len(buffer) + chunkBytes
+	buffer = append(buffer, bundleChunk)
+	for len(l.messages) > 0 && len(buffer)+2+len(l.messages[0]) <= end {
+		message := shift(&l.messages)
+		l.cost -= queueCost(message)
+		buffer = append(binary.BigEndian.AppendUint16(buffer, uint16(len(message))), message...)
+	}
+	return buffer
+}
+
+func unbundle(rest []byte) (messages [][]byte, err error) {
+	for len(rest) > 0 {
+		if len(rest) < 2 {
+			return nil, errDamagedChunk
+		}
+		end := 2 + int(binary.BigEndian.Uint16(rest))
+		if end > len(rest) {
+			return nil, errDamagedChunk
+		}
+		messages, rest = append(messages, slices.Clone(rest[2:end])), rest[end:]
+	}
+	return messages, nil
+}
+
 // reassembler holds each lane's unfinished message.
 type reassembler [2][]byte
 
-// add takes a chunk, and gives the message that it completes. A goodbye gives
+// add takes a chunk, and gives the messages that it completes. A goodbye gives
 // io.EOF.
-func (r *reassembler) add(chunk []byte) (message []byte, whole bool, err error) {
-	if len(chunk) == 1 && chunk[0] == goodbyeChunk {
-		return nil, false, io.EOF
-	}
-	if len(chunk) == 0 || len(chunk) > chunkBytes || chunk[0]&^(flagBulk|flagLast) != chunkVersion {
-		return nil, false, errDamagedChunk
+func (r *reassembler) add(chunk []byte) ([][]byte, error) {
+	switch {
+	case len(chunk) == 0 || len(chunk) > chunkBytes:
+		return nil, errDamagedChunk
+	case len(chunk) == 1 && chunk[0] == goodbyeChunk:
+		return nil, io.EOF
+	case chunk[0] == bundleChunk:
+		return unbundle(chunk[1:])
+	case chunk[0]&^(flagBulk|flagLast) != chunkVersion:
+		return nil, errDamagedChunk
 	}
 	partial := &r[chunk[0]&flagBulk]
 	if len(*partial)+len(chunk)-1 > MaxMessageBytes {
-		return nil, false, ErrTooLarge
+		return nil, ErrTooLarge
 	}
 	*partial = append(*partial, chunk[1:]...)
 	if chunk[0]&flagLast == 0 {
-		return nil, false, nil
+		return nil, nil
 	}
-	message, *partial = *partial, nil
-	return message, true, nil
+	message := *partial
+	*partial = nil
+	return [][]byte{message}, nil
 }

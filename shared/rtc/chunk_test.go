@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -25,12 +26,12 @@ func mustAdd(t *testing.T, o *outbox, message []byte, bulk bool) {
 func drain(t *testing.T, o *outbox, r *reassembler) []byte {
 	t.Helper()
 	for {
-		message, whole, err := r.add(o.next(nil, true))
+		messages, err := r.add(o.next(nil, true))
 		if err != nil {
 			t.Fatal(err)
 		}
-		if whole {
-			return message
+		if len(messages) > 0 {
+			return messages[0]
 		}
 	}
 }
@@ -48,12 +49,33 @@ func TestMessagesOfEverySizeSurviveChunking(t *testing.T) {
 	}
 }
 
+func TestSmallMessagesShareChunksAndKeepTheirOrder(t *testing.T) {
+	var o outbox
+	var r reassembler
+	var sent, got [][]byte
+	for i := range 300 {
+		sent = append(sent, noise(i+i/299*40_000))
+		mustAdd(t, &o, sent[i], false)
+	}
+	chunks := 0
+	for chunk := o.next(nil, true); len(chunk) > 0; chunk = o.next(nil, true) {
+		messages, err := r.add(chunk)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, chunks = append(got, messages...), chunks+1
+	}
+	if chunks != 6 || o.lanes[0].cost != 0 || !slices.EqualFunc(got, sent, bytes.Equal) {
+		t.Fatalf("%d messages in %d chunks", len(got), chunks)
+	}
+}
+
 func TestControlOvertakesBulkAndGoodbyeComesLast(t *testing.T) {
 	o := outbox{goodbye: true}
 	var r reassembler
 	bulk, control := noise(100_000), noise(40_000)
 	mustAdd(t, &o, bulk, true)
-	if _, whole, err := r.add(o.next(nil, true)); whole || err != nil {
+	if whole, err := r.add(o.next(nil, true)); whole != nil || err != nil {
 		t.Fatal(whole, err)
 	}
 	if chunk := o.next(nil, false); len(chunk) > 0 {
@@ -63,7 +85,7 @@ func TestControlOvertakesBulkAndGoodbyeComesLast(t *testing.T) {
 	if !bytes.Equal(drain(t, &o, &r), control) || !bytes.Equal(drain(t, &o, &r), bulk) {
 		t.Fatal("want control, then bulk")
 	}
-	if _, _, err := r.add(o.next(nil, true)); !errors.Is(err, io.EOF) {
+	if _, err := r.add(o.next(nil, true)); !errors.Is(err, io.EOF) {
 		t.Fatalf("got %v, want a goodbye", err)
 	}
 }
@@ -85,32 +107,32 @@ func TestEndlessMessageIsRefused(t *testing.T) {
 	var r reassembler
 	chunk := append([]byte{chunkVersion}, make([]byte, 8<<10)...)
 	for range MaxMessageBytes / (8 << 10) {
-		if _, _, err := r.add(chunk); err != nil {
+		if _, err := r.add(chunk); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if _, _, err := r.add(chunk[:2]); !errors.Is(err, ErrTooLarge) {
+	if _, err := r.add(chunk[:2]); !errors.Is(err, ErrTooLarge) {
 		t.Fatalf("got %v", err)
 	}
 }
 
 func TestDamagedChunksAreRefused(t *testing.T) {
 	tooLong := append([]byte{chunkVersion}, make([]byte, chunkBytes)...)
-	for i, chunk := range [][]byte{nil, {2<<4 | flagLast}, {goodbyeChunk, 0}, tooLong} {
-		if _, _, err := new(reassembler).add(chunk); !errors.Is(err, errDamagedChunk) {
+	for i, chunk := range [][]byte{nil, {2<<4 | flagLast}, {goodbyeChunk, 0}, {bundleChunk, 0}, {bundleChunk, 0, 2, 7}, tooLong} {
+		if _, err := new(reassembler).add(chunk); !errors.Is(err, errDamagedChunk) {
 			t.Errorf("chunk %d: got %v", i, err)
 		}
 	}
 }
 
 func FuzzReassembler(f *testing.F) {
-	f.Add([]byte("\x11bulk|\x12control|\x13rest|\x14"))
+	f.Add([]byte("\x11bulk|\x12control|\x13rest|\x18\x00\x01a\x00\x00|\x14"))
 	f.Fuzz(func(t *testing.T, stream []byte) {
 		var r reassembler
 		pending := 0
 		for chunk := range bytes.SplitSeq(stream, []byte("|")) {
-			if message, _, err := r.add(chunk); err == nil {
-				pending += len(chunk) - 1 - len(message)
+			if messages, err := r.add(chunk); err == nil && chunk[0] != bundleChunk {
+				pending += len(chunk) - 1 - len(bytes.Join(messages, nil))
 			}
 			if held := len(r[0]) + len(r[1]); held != pending {
 				t.Fatalf("holds %d bytes, want %d", held, pending)

@@ -116,13 +116,14 @@ func (k *link) onClose() { k.locked(k.end) }
 func (k *link) onRoom()  { k.wake() }
 
 func (k *link) onChunk(chunk []byte) {
-	message, whole, err := k.reassembler.add(chunk)
+	messages, err := k.reassembler.add(chunk)
 	k.locked(func() {
 		// The first chunk can outrun the news that the channel is open.
 		k.up()
 		if err != nil {
 			k.end()
-		} else if whole {
+		}
+		for _, message := range messages {
 			k.deliver(message)
 		}
 	})

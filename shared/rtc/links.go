@@ -54,9 +54,10 @@ type Links struct {
 	released    chan struct{}
 
 	// mu guards what follows, and every link's state.
-	mu      sync.Mutex
-	servers []webrtc.ICEServer
-	links   map[identity.ID]*link
+	mu       sync.Mutex
+	servers  []webrtc.ICEServer
+	slowdown time.Duration
+	links    map[identity.ID]*link
 	// attempt numbers this peer's dials; spent is the last heard from others.
 	attempt       uint64
 	spent         *cache.Cache[identity.ID, uint64]
@@ -70,6 +71,7 @@ func New(cfg Config) *Links {
 	l := &Links{
 		cfg:         cfg,
 		dialTimeout: dialTimeout,
+		slowdown:    1,
 		released:    make(chan struct{}),
 		links:       map[identity.ID]*link{},
 		// A peer that restarts with the same key must not look like a replay.
@@ -85,6 +87,13 @@ func (l *Links) SetICEServers(servers []webrtc.ICEServer) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.servers = slices.Clone(servers)
+}
+
+// SetSlowdown stretches the waits of a dial by a factor, for an overloaded device or network.
+func (l *Links) SetSlowdown(factor time.Duration) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.slowdown = factor
 }
 
 // Dial opens a link, unless there is one. OnUp or OnDown follows.

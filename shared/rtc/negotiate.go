@@ -22,14 +22,14 @@ const (
 
 // negotiate trades signals until the channel opens, and reports whether it did.
 func (k *link) negotiate(c *connection) bool {
-	deadline := time.After(k.owner.dialTimeout)
-	resend := time.NewTicker(resendPeriod)
-	defer resend.Stop()
+	tick := time.NewTicker(min(resendPeriod, k.owner.dialTimeout))
+	defer tick.Stop()
+	// waited runs slow on an overloaded device, as the core's clock does.
+	var waited, resent time.Duration
 	var batch <-chan time.Time
 	var description string
 	var applied signal
 	var sentCandidates int
-	waits := 0
 	for due := false; ; {
 		var local, remote signal
 		var now state
@@ -59,14 +59,19 @@ func (k *link) negotiate(c *connection) bool {
 		case <-k.changed:
 		case <-batch:
 			due = true
-		case <-resend.C:
-			due = true
-		case <-deadline:
-			k.locked(func() { remote = k.remote })
-			if waits++; remote.description == "" || waits == heardTimeouts {
+		case <-tick.C:
+			patience := k.owner.dialTimeout
+			k.locked(func() {
+				if waited += min(resendPeriod, patience) / k.owner.slowdown; k.remote.description != "" {
+					patience *= heardTimeouts
+				}
+			})
+			if waited >= patience {
 				return false
 			}
-			deadline = time.After(k.owner.dialTimeout)
+			if due = waited-resent >= resendPeriod; due {
+				resent = waited
+			}
 		}
 	}
 }

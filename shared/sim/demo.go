@@ -76,6 +76,17 @@ func (d *Demo) Trace(window geo.Box) (trace inspect.Traced) {
 	return trace
 }
 
+// LookUp sends a lookup for a random position through the ring.
+func (d *Demo) LookUp() (found inspect.LookedUp, err error) {
+	err = d.world.try(d.eye, func(done func(error)) {
+		inspect.LookUp(d.eye.Node, identity.ID(d.world.random.Uint64()), func(answer inspect.LookedUp, failure error) {
+			found = answer
+			done(failure)
+		})
+	})
+	return found, err
+}
+
 // DropOut crashes the watched peer's successor, and has its device come back later.
 func (d *Demo) DropOut(period time.Duration) error {
 	successors := d.eye.Ring.Successors()

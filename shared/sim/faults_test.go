@@ -12,6 +12,7 @@ import (
 
 	"github.com/quadring/quadring/shared/author"
 	"github.com/quadring/quadring/shared/entry"
+	"github.com/quadring/quadring/shared/erasure"
 	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/index"
@@ -437,4 +438,22 @@ func TestTwoTabsEditingOneFeatureLeaveOneVersion(t *testing.T) {
 			done(err)
 		})
 	})
+}
+
+func TestAWriteWhoseHoldersVanishUnderItStaysReadable(t *testing.T) {
+	w := story(t, 14)
+	writer, outcome := w.peers[0], errors.New("it did not end")
+	writer.step(func() { w.putting(writer, w.newIDs(writer.device, 300))(func(err error) { outcome = err }) })
+	w.run(patience, func() bool { return writer.Journal.Unsaved() > 0 })
+	for _, p := range slices.Clone(w.peers[1:]) {
+		w.crash(p)
+	}
+	w.run(patience, func() bool { return outcome == nil })
+	wantError(t, "the put", outcome, nil)
+	for _, held := range writer.Store.Inventory().Cells {
+		if held.Fragments%erasure.Needed != 0 {
+			t.Errorf("the put has returned with %+v", held)
+		}
+	}
+	w.ask(1)
 }

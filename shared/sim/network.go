@@ -22,6 +22,8 @@ const (
 	// A dial takes dialTime, or fails after dialPatience.
 	dialTime     = 250 * time.Millisecond
 	dialPatience = 10 * time.Second
+	// A dial costs a browser as much work as dialFrames do.
+	dialFrames = 60
 	// The relay stops naming a member that has been asleep for relayTimeout.
 	relayTimeout = 45 * time.Second
 	// frameOverhead is what IP, UDP, DTLS and SCTP add to a small frame.
@@ -44,6 +46,8 @@ type weather struct {
 	// oneWay is the share of pairs of peers of which one cannot reach the other.
 	oneWay    float64
 	relayDown bool
+	// With a frameCost, all peers share one processor, and frames and dials queue for it until busyUntil.
+	frameCost, busyUntil time.Duration
 }
 
 // network is the world outside the peers: time, links and the relay.
@@ -136,6 +140,12 @@ func (n *network) between(from, to *peer) time.Duration {
 		return withinNetwork
 	}
 	return acrossNetworks
+}
+
+// queue gives the wait for the shared processor, for work that costs so many frames.
+func (n *network) queue(frames time.Duration) time.Duration {
+	n.busyUntil = max(n.busyUntil, n.events.Now()) + frames*n.frameCost
+	return n.busyUntil - n.events.Now()
 }
 
 // reaches reports whether what one peer sends can get to another.

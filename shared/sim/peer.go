@@ -60,6 +60,15 @@ type peer struct {
 	throttled bool
 }
 
+func (n *network) newPeer(d *device, key identity.Key) *peer {
+	p := &peer{device: d, net: n, id: key.Public().ID(), links: map[identity.ID]bool{}, dials: map[identity.ID]*clock.Timer{}}
+	if n.networks > 0 {
+		p.tag = 1 + n.random.Uint64N(uint64(n.networks))
+	}
+	n.peers, n.byID[p.id] = append(n.peers, p), p
+	return p
+}
+
 // join starts a peer on a device, or with nil on a new contributor's.
 func (n *network) join(d *device) *peer {
 	if d == nil {
@@ -68,16 +77,12 @@ func (n *network) join(d *device) *peer {
 	key := n.newKey()
 	invitation, err := n.invitation.As(d.role)
 	n.note(err)
-	p := &peer{device: d, net: n, id: key.Public().ID(), links: map[identity.ID]bool{}, dials: map[identity.ID]*clock.Timer{}}
-	if n.networks > 0 {
-		p.tag = 1 + n.random.Uint64N(uint64(n.networks))
-	}
+	p := n.newPeer(d, key)
 	p.Node = node.New(node.Config{
 		Invitation: invitation, Key: key, Author: d.author, Host: p, Random: n.random, Verify: n.verify, Quota: n.quota,
 		OnReady: func() { p.ready = true },
 	})
 	p.Locality.Network = max(p.tag, 1)
-	n.peers, n.byID[p.id] = append(n.peers, p), p
 	p.step(func() {
 		for shelf, records := range d.shelves {
 			for _, record := range records {
@@ -158,7 +163,7 @@ const (
 )
 
 func (p *peer) Dial(to identity.ID) {
-	p.later(func() { p.Mesh.Signal(to, []byte{offer}) })
+	p.net.events.After(p.net.queue(dialFrames/2), func() { p.later(func() { p.Mesh.Signal(to, []byte{offer}) }) })
 	p.dials[to].Stop()
 	p.dials[to] = p.Clock.After(dialPatience, func() { p.Mesh.LinkDown(to) })
 }
@@ -169,7 +174,7 @@ func (p *peer) Accept(from identity.ID, signal []byte) {
 		p.later(func() { p.Mesh.Signal(from, []byte{answer}) })
 		return
 	}
-	n.events.After(dialTime, func() {
+	n.events.After(dialTime+n.queue(dialFrames/2), func() {
 		able := !p.dead && !other.dead && !p.asleep && !other.asleep && n.reaches(p, other) && n.reaches(other, p)
 		if able && (!p.links[from] || !other.links[p.id]) {
 			p.step(func() { p.open(from) })
@@ -222,7 +227,7 @@ func (p *peer) Send(to identity.ID, frame []byte, _ bool) {
 		n.crossed += len(frame) + frameOverhead
 	}
 	if !other.dead && n.reaches(p, other) && !n.chance(n.loss) {
-		n.events.After(n.between(p, other), func() { other.step(func() { n.note(other.Mesh.Receive(p.id, frame)) }) })
+		n.events.After(n.between(p, other)+n.queue(1), func() { other.step(func() { n.note(other.Mesh.Receive(p.id, frame)) }) })
 	}
 }
 

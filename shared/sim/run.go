@@ -20,6 +20,8 @@ const (
 	IdleRate        = "bytes a second sent by an idle peer"
 	JoinCost        = "bytes moved for each that a joiner holds"
 	WorstJoinCost   = "bytes moved for each that a joiner holds, at worst"
+	SettleSeconds   = "seconds until settled"
+	FramesEach      = "frames sent by each peer until settled"
 	RepairSeconds   = "seconds until full redundancy"
 	ReadablePercent = "% of features readable before authors return"
 	FirstTryPercent = "% of queries complete at first try"

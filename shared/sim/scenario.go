@@ -22,6 +22,7 @@ type Scenario struct {
 // Scenarios lists what can be run.
 var Scenarios = []Scenario{
 	{"steady", "a filled map and nothing wrong; measures idle traffic", 30, filled(playSteady)},
+	{"crowd", "all open the link at once, on one processor that takes 2 ms for each frame", 30, playCrowd},
 	{"loss", "three frames in a hundred vanish", 30, filled(playLoss)},
 	{"liar", "one holder omits entries, lies about flags and forges fragments", 30, filled(playLiar)},
 	{"join", "ten peers join in turn; measures the bytes moved", 30, filled(playJoin)},
@@ -63,6 +64,19 @@ func playSteady(w *world) {
 	before := w.sent
 	w.wait(period)
 	w.figure(IdleRate, float64(w.sent-before)/period.Seconds()/float64(len(w.peers)))
+}
+
+func playCrowd(w *world, peers int) {
+	w.frameCost = 2 * time.Millisecond
+	for range peers {
+		w.join(nil)
+		w.wait(w.upTo(100 * time.Millisecond))
+	}
+	w.settle()
+	w.figure(SettleSeconds, w.events.Now().Seconds())
+	w.figure(FramesEach, float64(w.frames)/float64(peers))
+	w.put(w.anyPeer(), 50)
+	w.ask(10)
 }
 
 func playLoss(w *world) {

@@ -53,3 +53,11 @@ func TestALargeRingIsShardedAndShallow(t *testing.T) {
 		t.Fatal(figures)
 	}
 }
+
+// Without the clock's slowdown and proof of loss, resends feed the queue and this ring never settles.
+func TestACrowdOnOneSlowProcessorSettles(t *testing.T) {
+	t.Parallel()
+	if report := soundRun(t, "crowd", 30, 1); report.Figures[FramesEach] > 1200 {
+		t.Error(report.Figures)
+	}
+}

@@ -18,6 +18,7 @@ const (
 	// turns out to see it differently.
 	hurry           = 500 * time.Millisecond
 	lull            = 200 * time.Millisecond
+	crowdedLull     = time.Second
 	maxPostponement = 4 * time.Second
 	maxExtraWatch   = 4
 )
@@ -93,7 +94,11 @@ func (s *Store) postpone() bool {
 	if !s.postponed {
 		s.postponedAt = s.clock.Now()
 	}
-	s.postponed = !s.ring.Alone() && s.ring.Unchanged() < lull && s.clock.Since(s.postponedAt) < maxPostponement
+	quiet := lull
+	if s.clock.Slowdown() > 1 {
+		quiet = crowdedLull
+	}
+	s.postponed = !s.ring.Alone() && s.ring.Unchanged() < quiet && s.clock.Since(s.postponedAt) < maxPostponement
 	if s.postponed {
 		s.reviewSoon()
 	}

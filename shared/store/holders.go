@@ -30,11 +30,16 @@ type Layout struct {
 	k int
 	// plain keeps one whole copy at each position, in place of fragments on sixteen holders.
 	plain bool
+	// Readers ask at the first position, or at the nearest one clockwise, or else the nearest either way.
+	first, clockwise bool
 }
 
 // LayoutOf gives the layout that a map's settings ask for.
 func LayoutOf(methods setting.Methods) Layout {
-	return Layout{k: methods.Positions.Or(maxK), plain: methods.Coding == setting.Off}
+	return Layout{
+		k: methods.Positions.Or(maxK), plain: methods.Coding == setting.Off,
+		first: methods.Nearest == setting.Off, clockwise: methods.Shortcuts == setting.Off,
+	}
 }
 
 // Positions is 2^k: the evenly spaced ring positions of each key.
@@ -82,9 +87,16 @@ func (l Layout) keysBetween(after, upTo identity.ID) uint64 {
 	return (l.keysUpTo(upTo) - l.keysUpTo(after)) & l.keysUpTo(math.MaxUint64)
 }
 
-// NearestPosition gives the position of a key that is nearest to a peer.
-func (l Layout) NearestPosition(key uint64, peer identity.ID) identity.ID {
-	return l.nearestOpposite(l.Position(key, 0), peer)
+// Asked gives the position of a key at which a reader asks.
+func (l Layout) Asked(key uint64, reader identity.ID) identity.ID {
+	switch at := l.Position(key, 0); {
+	case l.first:
+		return at
+	case l.clockwise:
+		return reader + (at-reader)<<l.k>>l.k
+	default:
+		return l.nearestOpposite(at, reader)
+	}
 }
 
 func (l Layout) nearestOpposite(at, peer identity.ID) identity.ID {

@@ -25,7 +25,7 @@ func randomRing(random *rand.Rand, peers int) Atlas {
 func eachLayout(try func(l Layout, random *rand.Rand)) {
 	for k := range maxK + 1 {
 		for _, plain := range []bool{false, true} {
-			try(Layout{k, plain}, rand.New(rand.NewPCG(uint64(k), 0)))
+			try(Layout{k: k, plain: plain}, rand.New(rand.NewPCG(uint64(k), 0)))
 		}
 	}
 }
@@ -44,7 +44,7 @@ func TestPositionsAreEvenlySpacedAndTheNearestIsFound(t *testing.T) {
 					nearest = at
 				}
 			}
-			if got := l.NearestPosition(key, peer); got != nearest {
+			if got := l.Asked(key, peer); got != nearest {
 				t.Fatalf("%+v: %v is nearest to %v, not %v", l, nearest, peer, got)
 			}
 		}

@@ -15,6 +15,8 @@ const (
 	// A partner that has stopped answering is tried each pullRetry.
 	pullRetry = 3 * time.Second
 	pullGap   = 400 * time.Millisecond
+	// Thirty peers that each pull from all the others at once swamp a slow network.
+	crowdedPulls = 6
 	// fetchWait is the pause while another pull is getting the same records.
 	fetchWait = 100 * time.Millisecond
 	// pullBytes is the traffic that a pull's requests allow time for.
@@ -50,8 +52,24 @@ func (s *Store) pullDue() {
 		}
 		return len(p.shared) == 0 && len(p.offered) == 0
 	})
+	room := len(s.partners)
+	if s.clock.Slowdown() > 1 {
+		room = crowdedPulls
+	}
+	for _, p := range s.partners {
+		if p.pulling {
+			room--
+		}
+	}
 	for _, p := range s.partners {
 		if !p.pulling && !s.postponed && now >= p.next && (p.due || p.behind()) {
+			if room--; room < 0 {
+				// It has not been asked, so its silence is not its fault.
+				if p.next == 0 {
+					p.progress = now
+				}
+				continue
+			}
 			keys := p.shared.Union(p.offered)
 			p.pulling, p.due = true, false
 			(&pull{

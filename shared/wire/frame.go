@@ -55,6 +55,8 @@ type Route struct {
 	Hint []identity.ID
 	// Detours counts the hops that came no closer.
 	Detours uint8
+	// Buckets are the pieces of moving windows that a lookup has gathered.
+	Buckets []Bucket
 }
 
 func (f *Frame) code(c *Codec) {
@@ -63,7 +65,8 @@ func (f *Frame) code(c *Codec) {
 	if version != Version {
 		c.Fail(ErrVersion)
 	}
-	c.Flags(&f.Reply, &f.Bulk, &f.Routed, &f.Route.ToKey, &f.Signed)
+	gathering := f.Routed && len(f.Route.Buckets) > 0
+	c.Flags(&f.Reply, &f.Bulk, &f.Routed, &f.Route.ToKey, &f.Signed, &gathering)
 	Number(c, &f.Call, math.MaxUint32)
 	if f.Reply {
 		Number(c, &f.Hops, MaxHops)
@@ -76,6 +79,12 @@ func (f *Frame) code(c *Codec) {
 		Number(c, &f.Route.Detours, MaxHops)
 		if len(f.Route.Path) == 0 {
 			c.Fail(errors.New("its route has no origin"))
+		}
+	}
+	if gathering {
+		List(c, &f.Route.Buckets, MaxBuckets, func(c *Codec, b *Bucket) { b.code(c) })
+		if !f.Routed || len(f.Route.Buckets) == 0 {
+			c.Fail(errors.New("it has buckets without a route, or none"))
 		}
 	}
 	if f.Signed {

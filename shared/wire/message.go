@@ -26,6 +26,7 @@ var blanks = []func() Message{
 	blank[Check], blank[Checked], blank[Ruled],
 	blank[Gossip], blank[Enrol], blank[Roster], blank[Survey], blank[Surveyed],
 	blank[Borrow], blank[Lent], blank[Have], blank[Knock], blank[Tunnel],
+	blank[Bucket], blank[BucketReads],
 }
 
 var types = func() map[reflect.Type]uint8 {

@@ -48,6 +48,7 @@ func main() {
 			return json.RawMessage(index.AppendHits(nil, hits)), nil
 		}),
 		"inspect": func(bridge.Call) (any, error) { return demo.Inspect(), nil },
+		"lookUp":  func(bridge.Call) (any, error) { return demo.LookUp() },
 		"locate":  bridge.Takes(func(_ bridge.Call, a arguments) (any, error) { return demo.Locate(a.Key) }),
 		"trace": bridge.Takes(func(_ bridge.Call, a arguments) (any, error) {
 			window, _, err := geo.ParseBBox(a.BBox)

@@ -202,6 +202,8 @@ export interface Inspection {
   /** Objects that still lack a fragment here, and fragments regained so far. */
   repairing: number;
   repaired: number;
+  /** Where moving windows are on: its own window and r, the windows it has pieces of, and the lookups it has made jump. */
+  windows?: { members: string[]; r: number; shares: number; jumps: number };
 }
 
 /** Where a feature is held, as its holders report it. */
@@ -235,6 +237,14 @@ export interface Trace extends Completeness {
   features: number;
 }
 
+/** A ring position, the peer there, and what it took to get there. */
+export interface LookedUp {
+  key: string;
+  owner: string;
+  hops: number;
+  ms: number;
+}
+
 /** What the network view reads, from this tab's peer or from a simulated one. */
 export interface Network {
   inspect(): Promise<Inspection>;
@@ -242,6 +252,8 @@ export interface Network {
   locate(key: string): Promise<Whereabouts>;
   /** Runs a query past the caches and records its requests. */
   trace(selection: Drawing): Promise<Trace>;
+  /** Sends a lookup for a random position through the ring. */
+  lookUp(): Promise<LookedUp>;
   /** Fails without warning, and comes back after `seconds`. */
   dropOut(seconds: number): Promise<void>;
 }

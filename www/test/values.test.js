@@ -1,7 +1,7 @@
 // The page's pure parts, without a browser.
 
 import assert from "node:assert/strict";
-import { existsSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { test } from "node:test";
 import { bundle } from "../build/assets.js";
@@ -75,10 +75,10 @@ test("a view across the antimeridian is asked for, and drawn, the short way roun
 test("every translation has the values of its English string", async () => {
   const page = {};
   for (const code of ["en", "es", "de", "zh"]) page[code] = (await load(`i18n/${code}.ts`))[code];
-  const folders = readdirSync(source).filter((folder) => existsSync(join(source, folder, "strings.ts")));
+  const files = readdirSync(source, { recursive: true }).filter((file) => file.endsWith("strings.ts"));
   // The module that picks the language expects a browser.
   const plugins = [withoutTranslator];
-  const panels = await Promise.all(folders.map((folder) => load(`${folder}/strings.ts`, { plugins })));
+  const panels = await Promise.all(files.map((file) => load(file, { plugins })));
 
   const valuesIn = (text) => [...new Set(text.match(/\{\w+\}/g))].sort();
   for (const { en, ...others } of [page, ...panels.flatMap(({ catalogues }) => catalogues ?? [])]) {

@@ -12,6 +12,7 @@ import { Panel } from "../ui/panel.tsx";
 import { usePolled } from "../ui/polled.ts";
 import { boundsOf, boxPolygon, globe } from "../values/geometry.ts";
 import { DropOut, SimulationControls, simulatedKey } from "./experiments.tsx";
+import { Lookups } from "./lookups.tsx";
 import { Ring, shortId } from "./ring.tsx";
 import { TraceSteps, usePlayback } from "./trace.tsx";
 
@@ -79,6 +80,7 @@ function NetworkView({ simulation }: { simulation?: Simulation }) {
         )}
       </section>
       <Holdings inspection={inspection} simulated={!!simulation} />
+      <Lookups network={network} windows={inspection.windows} />
     </>
   );
 }

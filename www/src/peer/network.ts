@@ -9,6 +9,7 @@ export const networkOf = (call: Call): Network => ({
   inspect: () => call("inspect"),
   locate: (key) => call("locate", { key }),
   trace: (selection) => call("trace", selection),
+  lookUp: () => call("lookUp"),
   dropOut: (seconds) => call("dropOut", { seconds }),
 });
 

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { newFolder, onPath } from "../harness.js";
+import { fromMenu, press, sees } from "../visit.js";
 import { Lan, noLab } from "./lab.js";
 import { Scene } from "./scene.js";
 import { becomes, beginPut, exchange, paths, put, reaches, read, selfTest, settled, status, whole } from "./tabs.js";
@@ -32,7 +33,11 @@ async function linkedBy(path, tabs, verdict) {
 
 async function shutOut(tab, verdict) {
   await reaches([tab], { relay: "connected" });
-  assert.deepEqual(await selfTest(tab), { relay: true, turn: null, peers: false, ...verdict });
+  await fromMenu(tab, "This device");
+  const [result] = await Promise.all([selfTest(tab), press(tab, "Test the connection")]);
+  assert.deepEqual(result, { relay: true, turn: null, peers: false, ...verdict });
+  await sees(tab, "This network keeps devices from reaching each other");
+  await sees(tab.getByRole("listitem").filter({ hasText: "(UDP)" }), verdict.stun ? "Works" : "Blocked");
   assert.equal((await status(tab)).joined, false);
 }
 

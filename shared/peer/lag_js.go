@@ -5,9 +5,9 @@ import (
 	"time"
 )
 
-// measure times messages through the tab's queue of tasks. Unlike timers, they
+// measureLag times messages through the tab's queue of tasks. Unlike timers, they
 // are not held back in a hidden tab.
-func (p *pace) measure(stop <-chan struct{}) {
+func (p *Peer) measureLag() {
 	channel, arrived := js.Global().Get("MessageChannel").New(), make(chan struct{}, 1)
 	listener := js.FuncOf(func(js.Value, []js.Value) any {
 		arrived <- struct{}{}
@@ -20,10 +20,10 @@ func (p *pace) measure(stop <-chan struct{}) {
 		sent := time.Now()
 		channel.Get("port2").Call("postMessage", nil)
 		<-arrived
-		p.note(time.Since(sent))
+		p.noteLag(time.Since(sent))
 		select {
 		case <-time.After(lagPeriod):
-		case <-stop:
+		case <-p.closed:
 			return
 		}
 	}

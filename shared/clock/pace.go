@@ -1,0 +1,69 @@
+package clock
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+const (
+	// Each busyLag that events wait, here or on their way, slows the clock by its
+	// own rate again, up to maxSlowdown times.
+	busyLag     = 200 * time.Millisecond
+	maxSlowdown = 60
+	// The latest round trips to maxTrips peers count, each for tripMemory.
+	tripMemory = 8 * time.Second
+	maxTrips   = 15
+	minTrips   = 3
+)
+
+// pace slows a clock on an overloaded device or network. Answers are then late
+// because of the queues, and resending, evicting and redialling would lengthen those.
+type pace struct {
+	lag time.Duration
+	// trips show the queues inside WebRTC and at other peers, which lag cannot.
+	trips     []trip
+	usualTrip time.Duration
+}
+
+type trip struct {
+	peer        uint64
+	ended, took time.Duration
+}
+
+// Mark is a moment by the driver's clock, for timing a round trip.
+func (c *Clock) Mark() time.Duration {
+	if c.trunk != nil {
+		return c.trunk.awake
+	}
+	return c.awake
+}
+
+// Slowdown is how many of the driver's seconds make one of this clock's.
+func (p *pace) Slowdown() time.Duration { return min(1+max(p.lag, p.usualTrip/2)/busyLag, maxSlowdown) }
+
+// NoteLag takes how long one of the device's own events has waited. The lag rises at once, and falls by halves.
+func (p *pace) NoteLag(waited time.Duration) { p.lag = min(max(waited, p.lag/2), maxSlowdown*busyLag) }
+
+// NoteTrip takes a round trip to a peer that has just ended. A branch keeps the pace of its trunk.
+func (c *Clock) NoteTrip(peer uint64, took time.Duration) {
+	if c.trunk == nil {
+		others := slices.DeleteFunc(c.trips, func(t trip) bool { return t.peer == peer })
+		c.keepTrips(append(others[max(0, len(others)+1-maxTrips):], trip{peer, c.awake, min(took, 2*maxSlowdown*busyLag)}))
+	}
+}
+
+// keepTrips goes by the median, which one slow peer cannot raise.
+func (p *pace) keepTrips(trips []trip) {
+	p.trips, p.usualTrip = trips, 0
+	if len(trips) >= minTrips && slices.ContainsFunc(trips, func(t trip) bool { return t.took >= 2*busyLag }) {
+		sorted := slices.SortedFunc(slices.Values(trips), func(a, b trip) int { return cmp.Compare(a.took, b.took) })
+		p.usualTrip = sorted[(len(sorted)-1)/2].took
+	}
+}
+
+func (c *Clock) forgetTrips() {
+	for len(c.trips) > 0 && c.awake-c.trips[0].ended > tripMemory+c.usualTrip {
+		c.keepTrips(c.trips[1:])
+	}
+}

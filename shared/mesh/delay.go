@@ -1,0 +1,75 @@
+package mesh
+
+import (
+	"time"
+
+	"github.com/quadring/quadring/shared/clock"
+	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/wire"
+)
+
+// stopwatch times a link: its pings, and one small request at a time. It outlasts
+// the call's timeout, for late replies are those that tell most.
+type stopwatch struct {
+	peer   identity.ID
+	call   uint32
+	called time.Duration
+	// pinging says that no pong has come since pinged, and lateness how late it was last noted to be.
+	pinging          bool
+	pinged, lateness time.Duration
+	// proven is when the latest answered ping was sent. What went before it has arrived, or never will.
+	proven time.Duration
+	// delay is the smoothed round trip.
+	delay time.Duration
+}
+
+func (w *stopwatch) sent(frame *wire.Frame, c *clock.Clock) {
+	if !frame.Bulk && (w.call == 0 || c.Mark()-w.called > CallTimeout*c.Slowdown()) {
+		w.call, w.called = frame.Call, c.Mark()
+	}
+}
+
+func (w *stopwatch) received(frame *wire.Frame, c *clock.Clock) {
+	if !frame.Routed && frame.Reply && frame.Call == w.call && w.call != 0 {
+		if w.call = 0; !frame.Bulk {
+			w.note(c.Mark()-w.called, c)
+		}
+	}
+	// A peer that talks while its pong is still due is behind a queue. That is
+	// news long before the pong, and a queue can double in the meantime.
+	if late := c.Mark() - w.pinged; w.pinging && late > max(2*w.lateness, pingWaiting) {
+		w.lateness = late
+		c.NoteTrip(uint64(w.peer), late)
+	}
+}
+
+// ping gives the number that the pong repeats: the time in milliseconds.
+func (w *stopwatch) ping(c *clock.Clock) uint32 {
+	if !w.pinging {
+		w.pinging, w.pinged, w.lateness = true, c.Mark(), 0
+	}
+	return uint32(c.Mark().Milliseconds())
+}
+
+func (w *stopwatch) pong(number uint32, c *clock.Clock) {
+	trip := time.Duration(uint32(c.Mark().Milliseconds())-number) * time.Millisecond
+	if w.pinging = false; trip <= c.Mark() {
+		w.proven = max(w.proven, c.Mark()-trip)
+		w.note(trip, c)
+	}
+}
+
+func (w *stopwatch) note(trip time.Duration, c *clock.Clock) {
+	if c.NoteTrip(uint64(w.peer), trip); w.delay == 0 {
+		w.delay = max(trip, 1)
+	}
+	w.delay += (trip - w.delay) / 4
+}
+
+// Delay gives the round trip on the link to a peer, if it has been measured.
+func (m *Mesh) Delay(id identity.ID) (time.Duration, bool) {
+	if l := m.link(id); l != nil {
+		return l.watch.delay, l.watch.delay > 0
+	}
+	return 0, false
+}
