@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -58,24 +59,34 @@ func (x *Index) Resolve(key string) (Ref, error) {
 
 // AppendHits writes a JSON array of GeoJSON features, each with its origin as "quadring".
 func AppendHits(out []byte, hits []Hit) []byte {
-	out = append(out, '[')
-	var origin []byte
+	// Room for what every feature has, and for what callers add, saves copying the whole as it grows.
+	const commonBytes, endBytes = 220, 100
+	size := endBytes
+	for _, hit := range hits {
+		size += commonBytes + len(hit.Entry.Layer) + hit.pack.TextBytes(hit.Index)
+	}
+	out = append(slices.Grow(out, size), '[')
+	var origin, foreign, properties []byte
 	for i, hit := range hits {
 		if i > 0 {
 			out = append(out, ',')
 		}
 		if i == 0 || hit.Entry != hits[i-1].Entry {
 			layer, _ := json.Marshal(hit.Entry.Layer) // A string cannot fail.
-			origin = fmt.Appendf(nil, `"quadring":{"layer":%s,"author":"%s","key":"`, layer, hit.Entry.Author)
+			origin = fmt.Appendf(origin[:0], `"quadring":{"layer":%s,"author":"%s","key":"%s.`, layer, hit.Entry.Author, hit.Entry.ID())
 		}
-		end := `"`
+		foreign = append(strconv.AppendInt(append(foreign[:0], origin...), int64(hit.Index), 10), '"')
 		if hit.Hidden {
-			end += `,"hidden":true`
+			foreign = append(foreign, `,"hidden":true`...)
 		}
 		if hit.Partial {
-			end += `,"partial":true`
+			foreign = append(foreign, `,"partial":true`...)
 		}
-		out = geojson.AppendFeature(out, hit.Feature(), append(origin, hit.Key()+end+"}"...))
+		foreign = append(foreign, '}')
+		f := hit.pack.Borrow(hit.Index, properties)
+		if out = geojson.AppendFeature(out, f, foreign); f.Properties != nil {
+			properties = f.Properties
+		}
 	}
 	return append(out, ']')
 }

@@ -44,6 +44,20 @@ func (c *column) line() []byte {
 	return line
 }
 
+// value is line for a text that has to be compact JSON.
+func (c *column) value() []byte {
+	if end := plainEnd(c.data, 0); end > 0 && end < len(c.data) && c.data[end] == '\n' {
+		value := c.data[:end]
+		c.data = c.data[end+1:]
+		return value
+	}
+	value := c.line()
+	if !isCompactJSON(value) {
+		c.fail(errProperties)
+	}
+	return value
+}
+
 func (c *column) varint() uint64 {
 	value, size := binary.Uvarint(c.data)
 	if size <= 0 {

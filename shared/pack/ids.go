@@ -109,6 +109,8 @@ func encodeIDs(features []geo.Feature) (codes, texts []byte) {
 type idReader struct {
 	codes, texts *column
 	last         serial
+	// serials holds the texts of many ids, which would each be an allocation.
+	serials strings.Builder
 }
 
 func (r *idReader) next() (id geo.ID) {
@@ -118,8 +120,11 @@ func (r *idReader) next() (id geo.ID) {
 		r.last = serialOf(id)
 	case code&1 == 1 && r.last.found:
 		r.last.number += unzigzag(code >> 1)
-		id = r.last.stem
-		id.Text += strconv.FormatInt(r.last.number, 10)
+		var digits [20]byte
+		start := r.serials.Len()
+		r.serials.WriteString(r.last.stem.Text)
+		r.serials.Write(strconv.AppendInt(digits[:0], r.last.number, 10))
+		id = geo.ID{Text: r.serials.String()[start:], Numeric: r.last.stem.Numeric}
 	default:
 		r.codes.fail(errors.New("an id has an unknown code"))
 	}

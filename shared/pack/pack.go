@@ -4,7 +4,6 @@ package pack
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"unicode/utf8"
@@ -102,25 +101,3 @@ var errProperties = errors.New("its properties are not a compact JSON object in 
 
 var errTooBig = fmt.Errorf("it is too big: the limit is %d MiB packed and %d MiB unpacked; simplify or split it",
 	MaxBytes>>20, maxUnpackedBytes>>20)
-
-func isNumber(text string) bool {
-	return json.Valid([]byte(text)) && (text[0] == '-' || isDigit(text[0])) && isDigit(text[len(text)-1])
-}
-
-func isDigit(c byte) bool { return c >= '0' && c <= '9' }
-
-// isCompactJSON reports whether text is JSON with no space outside its strings.
-func isCompactJSON(text []byte) bool {
-	quoted := false
-	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
-		case c == '\\':
-			i++
-		case c == '"':
-			quoted = !quoted
-		case c <= ' ' && !quoted:
-			return false
-		}
-	}
-	return json.Valid(text) && utf8.Valid(text)
-}

@@ -1,7 +1,6 @@
 package pack
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/quadring/quadring/shared/geo"
@@ -60,26 +59,29 @@ type properties struct {
 	columns [][]byte
 	layouts [][]int32
 	rows    []row
-	// starts has each value's place in its column, in the order of the rows.
-	starts []int32
+	// spans has each value's place in its column, in the order of the rows.
+	spans []span
 }
 
+type span struct{ start, end int32 }
+
 // row is one feature's code in the layout column, the index of its first value
-// in starts, and the length of its text.
+// in spans, and the length of its text.
 type row struct{ code, first, bytes int32 }
 
-func (p *properties) text(i int) []byte {
+// text writes the properties of feature i over buffer. It gives nil for none.
+func (p *properties) text(buffer []byte, i int) []byte {
 	r := p.rows[i]
 	if r.code == noProperties {
 		return nil
 	}
-	text := append(make([]byte, 0, r.bytes), '{')
+	text := append(slices.Grow(buffer[:0], int(r.bytes)), '{')
 	for member, key := range p.layouts[r.code-firstLayout] {
 		if member > 0 {
 			text = append(text, ',')
 		}
-		value := p.columns[key][p.starts[int(r.first)+member]:]
-		text = append(append(text, p.keys[key]...), value[:bytes.IndexByte(value, '\n')]...)
+		value := p.spans[int(r.first)+member]
+		text = append(append(text, p.keys[key]...), p.columns[key][value.start:value.end]...)
 	}
 	return append(text, '}')
 }
@@ -92,7 +94,7 @@ type propertyReader struct {
 	bytes int
 }
 
-func readProperties(columns []column, into *properties) propertyReader {
+func readProperties(columns []column, count int, into *properties) propertyReader {
 	r := propertyReader{properties: into, codes: &columns[layoutColumn], values: columns[fixedColumns:]}
 	for _, values := range r.values {
 		key := slices.Concat([]byte(`"`), columns[keyColumn].line(), []byte(`":`))
@@ -101,6 +103,8 @@ func readProperties(columns []column, into *properties) propertyReader {
 		}
 		r.keys, r.columns = append(r.keys, key), append(r.columns, values.data)
 	}
+	const usualMembers = 4
+	r.rows, r.spans = make([]row, 0, count), make([]span, 0, count*min(len(r.keys), usualMembers))
 	return r
 }
 
@@ -114,14 +118,14 @@ func (r *propertyReader) readRow() {
 		code = firstLayout + len(r.layouts)
 		r.layouts = append(r.layouts, r.layout())
 	}
-	first, size := len(r.starts), len("{")
+	first, size := len(r.spans), len("{")
 	for _, key := range r.layouts[code-firstLayout] {
-		r.starts = append(r.starts, int32(len(r.columns[key])-len(r.values[key].data)))
-		value := r.values[key].line()
-		if !isCompactJSON(value) {
-			r.codes.fail(errProperties)
+		start := len(r.columns[key]) - len(r.values[key].data)
+		value := r.values[key].value()
+		if *r.codes.err != nil {
 			return
 		}
+		r.spans = append(r.spans, span{int32(start), int32(start + len(value))})
 		if size += len(r.keys[key]) + len(value) + len(","); r.bytes+size > maxUnpackedBytes {
 			r.codes.fail(errTooBig)
 			return

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"sync"
 
 	"github.com/paulmach/orb"
 
@@ -67,7 +68,21 @@ func (r *Reader) Geometry(i int) geo.Geometry {
 
 // Feature gives a copy of feature i.
 func (r *Reader) Feature(i int) geo.Feature {
-	return geo.Feature{ID: r.ID(i), Geometry: r.Geometry(i), Properties: r.properties.text(i)}
+	return geo.Feature{ID: r.ID(i), Geometry: r.Geometry(i), Properties: r.properties.text(nil, i)}
+}
+
+// Borrow is Feature without the copying. The geometry is the Reader's own and must
+// not be changed; the properties are written over buffer.
+func (r *Reader) Borrow(i int, buffer []byte) geo.Feature {
+	f := &r.features[i]
+	return geo.Feature{ID: f.id, Geometry: f.geometry, Properties: r.properties.text(buffer, i)}
+}
+
+// TextBytes estimates the length of the id, coordinates and properties of feature i as JSON.
+func (r *Reader) TextBytes(i int) int {
+	const vertexBytes = 24
+	f := &r.features[i]
+	return len(f.id.Text) + vertexBytes*f.geometry.Vertices() + int(r.properties.rows[i].bytes)
 }
 
 // Meets reports whether the geometry of feature i meets the window.
@@ -91,6 +106,9 @@ func (r *Reader) Reshaped(g geo.Geometry) *Reader {
 // Size estimates the bytes of memory that the Reader holds.
 func (r *Reader) Size() int { return r.size }
 
+// An inflater is several times the size of a pack.
+var inflaters = sync.Pool{New: func() any { return flate.NewReader(bytes.NewReader(nil)) }}
+
 func bodyOf(data []byte) (body []byte, err error) {
 	if len(data) > MaxBytes {
 		return nil, fmt.Errorf("it has %d bytes and the limit is %d", len(data), MaxBytes)
@@ -107,7 +125,11 @@ func bodyOf(data []byte) (body []byte, err error) {
 		return nil, err
 	}
 	source := bytes.NewReader(c.data)
-	inflater := flate.NewReader(source)
+	inflater := inflaters.Get().(io.Reader)
+	defer inflaters.Put(inflater)
+	if err := inflater.(flate.Resetter).Reset(source, nil); err != nil {
+		return nil, err
+	}
 	if _, err := io.ReadFull(inflater, body); err != nil {
 		return nil, err
 	}
@@ -144,26 +166,27 @@ func decode(data []byte) (_ *Reader, err error) {
 		heights: readNumbers(&columns[heightColumn]),
 	}
 	r := &Reader{features: make([]feature, count), boxes: make([]geo.Box, count)}
-	rows := readProperties(columns, &r.properties)
+	rows := readProperties(columns, count, &r.properties)
 	if err != nil {
 		return nil, err
 	}
 
-	const featureBytes, vertexBytes, listBytes, heightBytes, keyBytes, valueBytes = 128, 16, 40, 8, 64, 4
+	const featureBytes, vertexBytes, listBytes, heightBytes, keyBytes, valueBytes = 128, 16, 40, 8, 64, 8
 	for i := range count {
-		f := feature{ids.next(), shapes.next()}
+		f := &r.features[i]
+		f.id, f.geometry = ids.next(), shapes.next()
 		if rows.readRow(); err == nil {
 			err = cmp.Or(validateID(f.id), f.geometry.Validate())
 		}
 		if err != nil {
 			return nil, fmt.Errorf("feature %d: %w", i+1, err)
 		}
-		r.features[i], r.boxes[i] = f, f.geometry.Box()
+		r.boxes[i] = f.geometry.Box()
 		r.size += featureBytes + len(f.id.Text) + heightBytes*len(f.geometry.Heights)
 	}
 	if len(body.data) > 0 || slices.ContainsFunc(columns, func(c column) bool { return len(c.data) > 0 }) {
 		return nil, errors.New("bytes follow its end")
 	}
-	r.size += len(data) + vertexBytes*shapes.vertices + listBytes*shapes.lists + keyBytes*len(rows.keys) + valueBytes*cap(rows.starts)
+	r.size += len(data) + vertexBytes*shapes.vertices + listBytes*shapes.lists + keyBytes*len(rows.keys) + valueBytes*cap(rows.spans)
 	return r, nil
 }

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"syscall/js"
+	"unsafe"
 )
 
 // Call is one call from JavaScript. Its context ends if the caller cancels it.
@@ -28,6 +29,9 @@ type Method func(Call) (any, error)
 
 // Bytes is a result that crosses as a Uint8Array.
 type Bytes []byte
+
+// Text passes bytes that nothing will change as a string, without a copy on this side.
+func Text(bytes []byte) string { return unsafe.String(unsafe.SliceData(bytes), len(bytes)) }
 
 // Coded is an error with a code of its own.
 type Coded struct {
@@ -113,7 +117,7 @@ func run(method Method, call Call) (result any, err error) {
 	}
 	switch value := result.(type) {
 	case json.RawMessage:
-		return string(value), nil
+		return Text(value), nil
 	case Bytes:
 		array := js.Global().Get("Uint8Array").New(len(value))
 		js.CopyBytesToJS(array, value)

@@ -129,7 +129,7 @@ func (p *parser) coordinate() float64 {
 		return 0
 	}
 	p.scratch = p.number(p.scratch[:0])
-	value, err := strconv.ParseFloat(string(p.scratch), 64)
+	value, err := parseNumber(p.scratch)
 	if err != nil {
 		p.fail(fmt.Errorf("the number %.40s is too large", p.scratch))
 	}

@@ -215,11 +215,12 @@ func (s *scanner) word(dst []byte, word string) []byte {
 
 // quoted appends a string as it is written.
 func (s *scanner) quoted(dst []byte) []byte {
-	start := len(dst)
+	start, seen := len(dst), byte(0)
 	dst = s.taken(dst)
 	for s.more() {
 		rest, size := s.buffer[s.next:], 0
 		for size < len(rest) && rest[size] != '"' && rest[size] != '\\' && rest[size] >= ' ' {
+			seen |= rest[size]
 			size++
 		}
 		dst = append(dst, rest[:size]...)
@@ -234,7 +235,7 @@ func (s *scanner) quoted(dst []byte) []byte {
 			dst = s.escape(dst)
 			continue
 		}
-		if !utf8.Valid(dst[start:]) {
+		if seen >= utf8.RuneSelf && !utf8.Valid(dst[start:]) {
 			s.fail(errors.New("the text is not UTF-8: save the file in that encoding"))
 		}
 		return dst
@@ -298,7 +299,11 @@ func (s *scanner) taken(dst []byte) []byte {
 func (s *scanner) digits(dst []byte) []byte {
 	start := len(dst)
 	for s.more() && isDigit(s.buffer[s.next]) {
-		dst = s.taken(dst)
+		rest, size := s.buffer[s.next:], 1
+		for size < len(rest) && isDigit(rest[size]) {
+			size++
+		}
+		dst, s.next = append(dst, rest[:size]...), s.next+size
 	}
 	if len(dst) == start {
 		s.unexpected("a digit")

@@ -2,7 +2,6 @@ package geojson
 
 import (
 	"math"
-	"strconv"
 
 	"github.com/paulmach/orb"
 
@@ -52,7 +51,8 @@ type writer struct {
 func (w *writer) shape(shape orb.Geometry) {
 	switch s := shape.(type) {
 	case orb.Point:
-		w.begin("Point", "coordinates").point(s)
+		w.text = append(w.text, `{"type":"Point","coordinates":`...)
+		w.point(s)
 	case orb.MultiPoint:
 		writeList(w.begin("MultiPoint", "coordinates"), s, w.point)
 	case orb.LineString:
@@ -80,11 +80,11 @@ func (w *writer) begin(kind, member string) *writer {
 }
 
 func (w *writer) point(p orb.Point) {
-	w.number('[', p[0])
-	w.number(',', p[1])
+	w.text = appendNumber(append(w.text, '['), p[0])
+	w.text = appendNumber(append(w.text, ','), p[1])
 	if len(w.heights) > 0 {
 		if !math.IsNaN(w.heights[0]) {
-			w.number(',', w.heights[0])
+			w.text = appendNumber(append(w.text, ','), w.heights[0])
 		}
 		w.heights = w.heights[1:]
 	}
@@ -104,15 +104,6 @@ func writeList[T any](w *writer, list []T, write func(T)) {
 		write(element)
 	}
 	w.text = append(w.text, ']')
-}
-
-// number uses an exponent where JavaScript does.
-func (w *writer) number(before byte, value float64) {
-	format := byte('f')
-	if size := math.Abs(value); size != 0 && (size < 1e-6 || size >= 1e21) {
-		format = 'e'
-	}
-	w.text = strconv.AppendFloat(append(w.text, before), value, format, -1, 64)
 }
 
 func appendString(dst []byte, text string) []byte {
