@@ -7,6 +7,7 @@ import { tmpdir } from "node:os";
 import { basename, join, parse } from "node:path";
 import { promisify } from "node:util";
 import * as esbuild from "esbuild";
+import { joinSegments } from "./segments.js";
 
 const run = promisify(execFile);
 const goPackageOf = (name) => (name === "peer" ? "./wasm" : `./wasm/${name}`);
@@ -87,7 +88,7 @@ export class Assets {
         cwd: join(this.#root, ".."),
         env: { ...process.env, GOOS: "js", GOARCH: "wasm" },
       });
-      return this.#add(basename(output), await readFile(output));
+      return this.#add(basename(output), joinSegments(await readFile(output)));
     } finally {
       await rm(folder, { recursive: true });
     }
