@@ -5,13 +5,14 @@ FUZZTIME ?= 5s
 
 # The packages of this module that go into the browser.
 BROWSER_PACKAGES = $(shell GOOS=js GOARCH=wasm go list -deps -f '{{if and .Module .Module.Main}}{{.Dir}}{{end}}' ./wasm/...)
+HOT_PATHS := -run '^$$' -bench 'Open|Query|Parse|Build/135000$$' ./shared/pack ./shared/format/geojson ./shared/sim
 NPM := npm --prefix www
 NODE_TEST := .ci/netns node --experimental-websocket --test --test-reporter=spec
 # This one needs two cores to itself; the other network tests mostly wait.
 BUSY_TEST := www/test/network/answers.test.js
 NODE_MODULES := www/node_modules/.package-lock.json
 
-.PHONY: build page run test test-go test-browser test-network crowd soak chromium lint lint-go lint-www fuzz seeds reproduce clean
+.PHONY: bench bench-go build page run test test-go test-browser test-network crowd soak chromium lint lint-go lint-www fuzz seeds reproduce clean
 
 build: page
 	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/quadring-relay ./relay
@@ -41,6 +42,18 @@ test-network: chromium build
 
 crowd soak: chromium build
 	$(NODE_TEST) www/test/network/$@.js
+
+# Flags go in ARGS: make bench ARGS='--sets cities --measures query --tabs 4'
+bench: chromium build www/bench/node_modules/.package-lock.json
+	.ci/netns node www/bench/run.js $(ARGS)
+
+www/bench/node_modules/.package-lock.json: www/bench/package-lock.json
+	npm --prefix www/bench ci
+
+# The hot paths, natively and then in WASM under Node.
+bench-go:
+	go test $(HOT_PATHS)
+	GOOS=js GOARCH=wasm go test -exec 'env -i PATH=$(PATH) $(shell go env GOROOT)/lib/wasm/go_js_wasm_exec' $(HOT_PATHS)
 
 chromium:
 	@command -v "$${CHROMIUM:-chromium}" >/dev/null || { \

@@ -60,6 +60,10 @@ func init() {
 		return nil, p.Remove(call, a.Layer, a.IDs)
 	})
 	offer("watch", watch)
+	offer("forget", func(_ bridge.Call, p *peer.Peer, _ nothing) (any, error) {
+		p.Forget()
+		return nil, nil
+	})
 }
 
 // watch runs until it is cancelled.
@@ -71,7 +75,7 @@ func watch(call bridge.Call, p *peer.Peer, a selecting) (any, error) {
 	shown := 0
 	stop, err := p.Watch(selection, a.Limit, func(change index.Change) {
 		shown += len(change.Added) - len(change.Removed)
-		call.Tell(string(peer.ChangeJSON(change, shown)))
+		call.Tell(bridge.Text(peer.ChangeJSON(change, shown)))
 	})
 	if err == nil {
 		<-call.Done()

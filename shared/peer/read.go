@@ -90,6 +90,9 @@ func (p *Peer) Query(ctx context.Context, selection Selection) (Answer, error) {
 	}
 }
 
+// Forget empties the caches of what the peer has read, so that its next query is as its first.
+func (p *Peer) Forget() { p.post(p.node.Index.Forget) }
+
 // Layer is what the entries alone say of a layer.
 type Layer struct {
 	Name string

@@ -344,6 +344,8 @@ export interface Quadring {
   removeFiles(layer: string, prefix: string): Promise<void>;
   /** Whether this device keeps a copy of the whole map. The owner's does by default. */
   keep(on: boolean): Promise<void>;
+  /** Empties the caches of what this peer has read, so that its next query is as its first. */
+  forget(): Promise<void>;
   testConnection(): Promise<ConnectionTest>;
   network: Network;
   simulate(peers: number, features: Feature[]): Promise<Simulation>;

@@ -130,6 +130,7 @@ export function startPeer(): Quadring {
     removeFiles: (layer, prefix) => call("removeFiles", { layer, prefix }),
 
     keep: (on) => call("keep", { on }),
+    forget: () => call("forget"),
     testConnection: () => call("testConnection"),
     network: networkOf(call),
     simulate,

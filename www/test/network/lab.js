@@ -8,7 +8,7 @@ import { onPath } from "../harness.js";
 export const noLab = !onPath("nft") && "needs nftables";
 
 /** A network namespace with one interface, `eth`. */
-class Host {
+export class Host {
   static async start(scene) {
     // The namespace lives as long as this process, which ends when its input closes.
     const holder = await scene.process(["unshare", "--net", "sh", "-c", "echo ready; exec cat"]);

@@ -25,6 +25,11 @@ export class Scene {
     });
   }
 
+  /** Has `end` called when the scene ends, before what was started earlier is stopped. */
+  atEnd(end) {
+    this.#endings.push(end);
+  }
+
   async startRelay(options) {
     this.relayOptions = options;
     this.relay = await startRelay(options);

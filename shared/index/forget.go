@@ -1,0 +1,9 @@
+package index
+
+// Forget empties the caches of what has been read, so that the next query is as
+// the first. Watches keep what they show.
+func (x *Index) Forget() {
+	x.entries.Clear()
+	x.packs.Clear()
+	x.shapes.Clear()
+}

@@ -1,0 +1,101 @@
+// What a joined tab on a settled map waits for, and what it costs while it waits for nothing.
+
+import { setTimeout as sleep } from "node:timers/promises";
+import { links } from "../link.js";
+
+const idleMs = 15_000;
+const warmUps = 4;
+
+async function query(stage, page, bbox, { cached = false } = {}) {
+  if (!cached) await page.evaluate(() => window.quadring.forget());
+  const answer = await page.evaluate((bbox) => window.probe.time(() => window.probe.query(bbox)), bbox);
+  stage.check("quadring", bbox, answer);
+  return answer;
+}
+
+export async function idle(stage, page) {
+  const session = await stage.away.browser.newBrowserCDPSession();
+  const cpuSeconds = async () => {
+    const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+    return new Map(processInfo.map(({ id, cpuTime }) => [id, cpuTime]));
+  };
+  const before = await cpuSeconds();
+  await sleep(idleMs);
+  let spent = 0;
+  for (const [id, seconds] of await cpuSeconds()) spent += seconds - (before.get(id) ?? 0);
+  stage.note("idle", spent / (idleMs / 1000));
+  stage.note("memory", await page.evaluate(() => window.probe.memory.buffer.byteLength));
+}
+
+/** Quadring and the database take turns on each window, so that both meet the same noise. */
+export async function queries(stage, page) {
+  const client = await stage.baseline("database");
+  await client.waitForLoadState();
+  async function askDatabase(bbox) {
+    const answer = await client.evaluate((bbox) => window.probe.time(() => window.answer(bbox)), bbox);
+    stage.check("database", bbox, answer);
+    return answer;
+  }
+  await stage.onLinks(async (link) => {
+    // Both get to compile their code and open their congestion windows.
+    for (const bbox of stage.set.windows[stage.middleSize].slice(-warmUps)) {
+      await query(stage, page, bbox);
+      await askDatabase(bbox);
+    }
+    for (const size of Object.keys(stage.set.windows)) {
+      for (const bbox of stage.windows(size)) {
+        const cold = await query(stage, page, bbox);
+        stage.note(`query ${link} ${size} quadring`, cold.ms);
+        stage.note(`query ${link} ${size} database`, (await askDatabase(bbox)).ms);
+        stage.note(`query ${link} ${size} again`, (await query(stage, page, bbox, { cached: true })).ms);
+        if (link !== "bare") continue;
+        stage.note(`bytes ${size} quadring`, cold.bytes);
+        stage.note(`bytes ${size} gzip`, await client.evaluate((bbox) => window.gzippedBytes(bbox), bbox));
+      }
+    }
+  });
+  await client.context().close();
+}
+
+/** Tabs on one machine share its wall clock. */
+export async function watch(stage, page) {
+  const [west, south, east, north] = stage.windows(stage.middleSize)[0];
+  await page.evaluate(
+    (bbox) =>
+      new Promise((loaded) => {
+        window.seenAt = {};
+        window.stopWatch = window.quadring.watch({ bbox, layer: "live" }, ({ added, loading }) => {
+          for (const { id } of added) window.seenAt[id] = Date.now();
+          if (!loading) loaded();
+        });
+      }),
+    [west, south, east, north],
+  );
+  await stage.onLinks(async (link) => {
+    for (let i = 0; i < stage.windowCount; i++) {
+      const part = (i + 0.5) / stage.windowCount;
+      const coordinates = [west + (east - west) * part, south + (north - south) * part];
+      const feature = { type: "Feature", id: `${link}-${i}`, geometry: { type: "Point", coordinates }, properties: {} };
+      const began = await stage.tabs[i % stage.tabs.length].evaluate(async (feature) => {
+        const began = Date.now();
+        await window.quadring.put(feature, { layer: "live" });
+        return began;
+      }, feature);
+      const seen = await page.waitForFunction((id) => window.seenAt[id], feature.id);
+      stage.note(`watch ${link}`, (await seen.jsonValue()) - began);
+    }
+  });
+  await page.evaluate(() => window.stopWatch());
+}
+
+/** Native peers make up a ring of thirty. */
+export async function amongThirty(stage, page) {
+  await stage.addNatives(30 - stage.tabCount);
+  stage.note("held", ...(await stage.settled(page)).map(({ heldBytes }) => heldBytes));
+  const times = { bare: [], distant: [] };
+  await stage.onLinks(async (link) => {
+    for (const bbox of stage.windows(stage.middleSize)) times[link].push(await query(stage, page, bbox));
+  }, Object.keys(times));
+  stage.note("trips", ...times.distant.map(({ ms }, i) => (ms - times.bare[i].ms) / links.distant.roundTripMs));
+  stage.note("bytes thirty", ...times.bare.map(({ bytes }) => bytes));
+}

@@ -1,0 +1,47 @@
+// Puts a data set into Quadring, and times that where a tab does it.
+
+import { resolve } from "node:path";
+import { newFolder } from "../../test/harness.js";
+import { fromMenu } from "../../test/visit.js";
+import { leave } from "../stage.js";
+
+/** Imports through the page, from choosing the file until its holders have all of it. */
+export async function importInTab(stage, link) {
+  const page = await stage.visit();
+  await stage.settled(page);
+  await fromMenu(page, "Add a file");
+  const count = stage.set.count.toLocaleString("en-GB");
+  await stage.onLinks(async () => {
+    await page.evaluate(() => Object.assign(window.probe, { longestTaskMs: 0 }) && undefined);
+    const began = performance.now();
+    await page.getByLabel(/^Choose files/).setInputFiles(stage.set.geojson);
+    // Polling on each frame, since a locator's waits grow to half a second.
+    const shown = (text) => page.waitForFunction((text) => document.body.textContent.includes(text), text);
+    await shown(`Add ${count} items`);
+    stage.note(`read ${link}`, performance.now() - began);
+    await page.evaluate(() => document.querySelector("section.panel form").requestSubmit());
+    await shown(`Added ${count} items`);
+    stage.note(`import ${link}`, performance.now() - began);
+    stage.note(`task ${link}`, await page.evaluate(() => window.probe.longestTaskMs));
+  }, [link]);
+  await leave(page);
+}
+
+async function importByCommand({ scene, set }) {
+  const command = [resolve(import.meta.dirname, "../../../bin/quadring"), "put", scene.link, set.geojson];
+  const put = await scene.process(command, { env: { QUADRING_HOME: newFolder() } });
+  await put.printed(/stored/);
+}
+
+/** Leaves a settled ring of all the tabs but the visitor's, which holds the data. */
+export async function load(stage) {
+  const { way, geojson } = stage.set;
+  // Ten thousand writes to a ring of tabs on one machine would take longer than all the rest.
+  if (way === "singly") await stage.addNatives(1, `-contribute=${geojson}`);
+  while (stage.tabs.length < stage.tabCount - 1) await stage.addTab();
+  await stage.settled();
+  await stage.removeNatives();
+  if (way === "tab") await importInTab(stage, "bare");
+  if (way === "command") await importByCommand(stage);
+  await stage.settled();
+}
