@@ -75,6 +75,7 @@ type Inspection struct {
 	Repairing int        `json:"repairing"`
 	Repaired  int        `json:"repaired"`
 	Windows   *Windows   `json:"windows,omitempty"`
+	Nearby    Nearby     `json:"nearby"`
 }
 
 // Inspect gives what a peer knows and holds.
@@ -85,6 +86,7 @@ func Inspect(n *node.Node) Inspection {
 		Self: n.Mesh.Self.String(), Whole: whole, Links: []Link{}, Cells: []HeldCell{}, Repairing: held.Repairing, Repaired: held.Regained,
 	}
 	view.Windows = windowsOf(n)
+	view.Nearby = nearbyOf(n)
 	for _, contact := range contacts {
 		view.Ring = append(view.Ring, contactOf(contact))
 	}

@@ -15,9 +15,8 @@ const (
 	// The holders are asked as well after two of their round trips, within these limits.
 	minPatience = 400 * time.Millisecond
 	maxPatience = 2 * time.Second
-	// An object is sought at maxTries sources, of which the view gives maxMates.
+	// An object is sought at maxTries sources at most.
 	maxTries = 6
-	maxMates = 3
 	// window bounds the bytes being sought at once, and maxQueue the objects that wait for it.
 	window   = 1 << 20
 	maxQueue = 4096
@@ -98,8 +97,7 @@ func (b *borrower) send(m *mesh.Mesh, target mesh.Target, around bool, requests 
 // Object gets a coded object from the shelf, this peer's network, other networks
 // or else, through holders, the map's ring. It never calls done before returning.
 func (l *Locality) Object(e *entry.Entry, holders func(Delivery), done Delivery) {
-	if !l.browsing() || e.Kind == entry.Note || !e.Box.Meets(around(l.window)) ||
-		!l.usesClusters() && !l.usesNetworks() || len(l.borrower.queue) == maxQueue {
+	if !l.browsing() || e.Kind == entry.Note || !l.usesClusters() && !l.usesNetworks() || len(l.borrower.queue) == maxQueue {
 		holders(done)
 		return
 	}
@@ -141,23 +139,20 @@ func (b *borrower) release() {
 	}
 }
 
-// leadsTo puts this peer's network first, and within each network the links that are open.
+// leadsTo puts this peer's network first, and within each network its cluster.
 func (b *borrower) leadsTo(e *entry.Entry) []lead {
 	var linked, own, others []lead
 	if b.networks.searchable() {
 		own = append(own, lead{origin: OwnNetwork})
 	}
-	if b.usesClusters() {
-		mates := b.cluster.mates(func(place wire.Place) bool { return sees(place, e) })
-		for _, a := range mates {
-			switch l := (lead{origin: Cluster, peer: a.ID}); {
-			case b.usesNetworks() && a.Network != b.Network:
-				others = append(others, l)
-			case b.mesh.Live(a.ID):
-				linked = append(linked, l)
-			default:
-				own = append(own, l)
-			}
+	for _, a := range b.scout.likely(e) {
+		switch l := (lead{origin: Cluster, peer: a.ID}); {
+		case b.usesNetworks() && a.Network != b.Network:
+			others = append(others, l)
+		case b.mesh.Live(a.ID):
+			linked = append(linked, l)
+		default:
+			own = append(own, l)
 		}
 	}
 	for _, gate := range b.networks.gatesTo(e.Layer) {
@@ -167,13 +162,7 @@ func (b *borrower) leadsTo(e *entry.Entry) []lead {
 			others = append(others, lead{OtherNetwork, gate.ID, true})
 		}
 	}
-	mates := 0
-	return slices.DeleteFunc(slices.Concat(linked, own, others), func(l lead) bool {
-		if l.origin == Cluster {
-			mates++
-		}
-		return l.origin == Cluster && mates > maxMates
-	})
+	return slices.Concat(linked, own, others)
 }
 
 // advance follows the next lead.

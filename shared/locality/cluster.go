@@ -21,8 +21,9 @@ const (
 	// A peer gossips after GossipPeriod, and twice as late after each exchange that taught it nothing.
 	GossipPeriod = 2 * time.Second
 	calmPeriod   = 16 * time.Second
-	// A peer dials until it has links to linkedMates of its view.
-	linkedMates = 2
+	// A peer wants links to linkedMates of its view, and dials once in dialGap at most.
+	linkedMates = 3
+	dialGap     = 2 * time.Second
 )
 
 // cluster is the peers that look at what this one does.
@@ -45,6 +46,7 @@ type cluster struct {
 	timer     *clock.Timer
 	period    time.Duration
 	cycles    int
+	dialAt    time.Duration
 }
 
 func (c *cluster) init(l *Locality) {
@@ -177,9 +179,8 @@ func (c *cluster) onGossip(from mesh.Request, gossip *wire.Gossip) {
 	c.take(from.From, gossip)
 }
 
-// mates lists the view's peers that a test picks: those with a link first, then by rank.
-func (c *cluster) mates(pick func(wire.Place) bool) []acquaintance {
-	var linked, others []acquaintance
+// mates lists the view's peers that a test picks: those with a link and the others, each by rank.
+func (c *cluster) mates(pick func(wire.Place) bool) (linked, others []acquaintance) {
 	for _, a := range c.view {
 		switch {
 		case c.stale(a) || !pick(a.Place):
@@ -189,16 +190,15 @@ func (c *cluster) mates(pick func(wire.Place) bool) []acquaintance {
 			others = append(others, a)
 		}
 	}
-	return append(linked, others...)
+	return linked, others
 }
 
-// link dials mates that have room, so that the next view's objects are one hop away.
+// link dials one more of some mates, so that the next view's objects are one hop away.
 func (c *cluster) link(mates []acquaintance) {
-	wanted := linkedMates
 	for _, a := range mates {
-		if wanted > 0 && (a.Room && c.mesh.HasRoom() || c.mesh.Live(a.ID)) {
+		if a.Room && c.mesh.HasRoom() && c.clock.Now() >= c.dialAt {
 			c.mesh.Dial(a.ID)
-			wanted--
+			c.dialAt = c.clock.Now() + dialGap
 		}
 	}
 }

@@ -2,7 +2,6 @@ package locality
 
 import (
 	"slices"
-	"time"
 
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/geo"
@@ -35,7 +34,6 @@ type Hit struct {
 	From identity.ID
 	// Hops is the messages that carried the requests for it to nearby peers, misses included.
 	Hops int
-	At   time.Duration
 }
 
 // Tally counts what has happened since the peer started.
@@ -55,7 +53,6 @@ func (l *Locality) record(hit Hit) {
 	t := &l.tally
 	t.Found[hit.Origin]++
 	t.Hops[hit.Origin] += hit.Hops
-	hit.At = l.clock.Now()
 	t.recent = append(t.recent[max(len(t.recent)+1-recentHits, 0):], hit)
 }
 

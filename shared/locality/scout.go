@@ -7,7 +7,6 @@ import (
 	"github.com/quadring/quadring/shared/clock"
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/geo"
-	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/wire"
 )
@@ -25,16 +24,23 @@ const (
 // scout learns from the cluster what lies around the view: the paper's index cache and GetNear.
 type scout struct {
 	*Locality
-	scouted geo.Box
-	timer   *clock.Timer
-	turn    int
+	rested geo.Box
+	timer  *clock.Timer
+	// views counts those that have rested.
+	views int
+	// room is the bytes that may still be fetched ahead for this view.
+	room int
+	// surveyed is the area of the last survey that was answered, if any.
+	surveyed *geo.Box
 	// offers is what surveys have listed, the newest last.
 	offers []offer
 }
 
 type offer struct {
 	entry *entry.Entry
-	from  identity.ID
+	from  acquaintance
+	// taken says that it has been asked for.
+	taken bool
 }
 
 func (s *scout) init(l *Locality) {
@@ -43,26 +49,57 @@ func (s *scout) init(l *Locality) {
 }
 
 func (s *scout) follow() {
-	if s.timer == nil || s.scouted != s.window {
+	if s.timer == nil || s.rested != s.window {
 		s.timer.Stop()
-		s.scouted, s.timer = s.window, s.clock.After(rest, s.survey)
+		s.rested, s.timer = s.window, s.clock.After(rest, s.survey)
 	}
 }
 
-// survey asks the best few mates in turn. It names the coarse place, and never the window.
+// likely lists the mates to ask for an object. A guess must cost less than the
+// holders do, so it goes to one linked mate. Only where no survey has told
+// does a peer guess among the others, as each of a crowd does for its first view.
+func (s *scout) likely(e *entry.Entry) (mates []acquaintance) {
+	if !s.usesClusters() {
+		return nil
+	}
+	for _, o := range s.offers {
+		if keyOf(o.entry) == keyOf(e) && !s.stale(o.from) {
+			mates = append(mates, o.from)
+		}
+	}
+	linked, others := s.cluster.mates(func(place wire.Place) bool { return sees(place, e) })
+	if len(linked) > 0 {
+		return append(mates, linked[0])
+	} else if s.surveyed != nil && s.surveyed.Meets(e.Box) {
+		return mates
+	}
+	return append(mates, others[:min(len(others), parents)]...)
+}
+
+// survey asks the linked mates, or else the best. It names the coarse place, and never the window.
 func (s *scout) survey() {
 	area := around(globe.Box(s.place.Cell))
-	mates := s.cluster.mates(func(place wire.Place) bool {
-		return layersMeet(place.Layer, s.place.Layer) && area.Meets(around(globe.Box(place.Cell)))
+	linked, others := s.cluster.mates(func(place wire.Place) bool {
+		return layersMeet(place.Layer, s.place.Layer) && area.Meets(globe.Box(place.Cell))
 	})
+	// A first view is often the only one, and a dial costs more than it.
+	if s.views++; s.views > 1 && len(linked) < linkedMates {
+		s.cluster.link(others)
+	}
+	mates := linked[:min(len(linked), linkedMates)]
 	if len(mates) == 0 {
+		mates = others[:min(len(others), 1)]
+	}
+	s.room = prefetchBytes
+	s.ask(mates, s.views)
+}
+
+// ask takes the mates in turn, so that none lists what another has.
+func (s *scout) ask(mates []acquaintance, view int) {
+	if len(mates) == 0 || view != s.views {
 		return
 	}
-	// A first view is often the only one, and a dial costs more than it.
-	if s.turn++; s.turn > 1 {
-		s.cluster.link(mates)
-	}
-	mate, survey := mates[s.turn%min(len(mates), linkedMates)].ID, &wire.Survey{Place: s.place}
+	mate, survey := mates[0], &wire.Survey{Place: s.place}
 	know := func(e *entry.Entry) {
 		if len(survey.Known) < wire.MaxBatch && sees(s.place, e) && !slices.Contains(survey.Known, keyOf(e)) {
 			survey.Known = append(survey.Known, keyOf(e))
@@ -74,23 +111,25 @@ func (s *scout) survey() {
 	for _, o := range slices.Backward(s.offers) {
 		know(o.entry)
 	}
-	mesh.Call(s.mesh, mesh.Target{ID: mate, Background: true, Bytes: surveyBytes}, survey, func(surveyed *wire.Surveyed, _ mesh.Request, err error) {
+	mesh.Call(s.mesh, mesh.Target{ID: mate.ID, Background: true, Bytes: surveyBytes}, survey, func(surveyed *wire.Surveyed, _ mesh.Request, err error) {
 		if err != nil {
-			s.cluster.forget(mate)
+			s.cluster.forget(mate.ID)
 			return
 		}
+		s.surveyed = new(around(globe.Box(survey.Cell)))
 		for _, raw := range surveyed.Entries {
 			e, err := s.cfg.Notary.Open(raw)
 			if err != nil || !e.Coded() {
-				s.cluster.forget(mate)
+				s.cluster.forget(mate.ID)
 				return
 			}
-			s.offers = append(s.offers[max(len(s.offers)+1-maxOffers, 0):], offer{e, mate})
+			s.offers = append(s.offers[max(len(s.offers)+1-maxOffers, 0):], offer{entry: e, from: mate})
 			s.cfg.OnEntry(e)
 		}
 		if s.uses(s.cfg.Methods.Prefetch, prefetchFrom) {
 			s.prefetch()
 		}
+		s.ask(mates[1:], view)
 	})
 }
 
@@ -111,23 +150,20 @@ func (s *scout) onSurvey(from mesh.Request, survey *wire.Survey) {
 
 // prefetch borrows what has been offered next to the view. It never asks the holders.
 func (s *scout) prefetch() {
-	area, room := around(s.window), prefetchBytes
-	s.offers = slices.DeleteFunc(s.offers, func(o offer) bool {
+	area := around(s.window)
+	for i, o := range s.offers {
 		e := o.entry
 		// A tile of a finer zoom is not next to the view, but below it.
 		tooFine := e.Kind == entry.File && widthOf(e.Box) < widthOf(s.window)/16
-		if s.shelf.byKey[keyOf(e)] != nil {
-			return true
-		} else if tooFine || e.Size > room || !e.Box.Meets(area) || !layersMeet(s.place.Layer, layerOf(e.Layer)) {
-			return false
+		if o.taken || s.shelf.byKey[keyOf(e)] != nil || tooFine || e.Size > s.room || !e.Box.Meets(area) || !sees(s.place, e) {
+			continue
 		}
-		room -= e.Size
-		s.borrower.direct.Add(o.from, request{keyOf(e), e.Size, func(loan wire.Loan, _ mesh.Request) {
+		s.offers[i].taken, s.room = true, s.room-e.Size
+		s.borrower.direct.Add(o.from.ID, request{keyOf(e), e.Size, func(loan wire.Loan, _ mesh.Request) {
 			if e.Describes(loan.Object) {
 				s.tally.FetchedAhead++
 				s.keep(&held{entry: e, object: loan.Object, ahead: true})
 			}
 		}}, e.Size)
-		return true
-	})
+	}
 }

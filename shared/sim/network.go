@@ -58,19 +58,17 @@ type network struct {
 	source     *rand.ChaCha8
 	invitation identity.Invitation
 	quota      int
-	// networks, if not 0, is how many networks joiners are spread over.
-	networks int
-	peers    []*peer // those alive
-	byID     map[identity.ID]*peer
-	verified map[signed]bool
+	peers      []*peer // those alive
+	byID       map[identity.ID]*peer
+	verified   map[signed]bool
 
 	trace    hash.Hash64
 	maxLinks int
 	// sent counts bytes on the links, with overhead, and fragmentsSent those of fragments alone.
 	sent, fragmentsSent int
-	// frames counts what sent does, and crossed the bytes that went from one network to another.
-	frames, crossed int
-	countFragments  bool
+	// frames counts what sent does.
+	frames         int
+	countFragments bool
 	// tap, if set, sees every frame that is sent.
 	tap   func(from, to *peer, frame []byte)
 	fault error
@@ -134,7 +132,7 @@ func (n *network) delay() time.Duration {
 // between is the delay of a frame from one peer to another.
 func (n *network) between(from, to *peer) time.Duration {
 	switch {
-	case n.networks == 0:
+	case from.tag == 0:
 		return n.delay()
 	case from.tag == to.tag:
 		return withinNetwork

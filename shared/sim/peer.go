@@ -42,9 +42,8 @@ type peer struct {
 	alarm *clock.Timer
 	due   time.Duration
 	ready bool
-	// tag is its network, counted from 1, and sent the bytes that it has put on its links.
-	tag  uint64
-	sent int
+	// tag is its network, or 0 where all share one.
+	tag uint64
 
 	dead, liar bool
 	// Peers on different sides cannot reach each other.
@@ -62,9 +61,6 @@ type peer struct {
 
 func (n *network) newPeer(d *device, key identity.Key) *peer {
 	p := &peer{device: d, net: n, id: key.Public().ID(), links: map[identity.ID]bool{}, dials: map[identity.ID]*clock.Timer{}}
-	if n.networks > 0 {
-		p.tag = 1 + n.random.Uint64N(uint64(n.networks))
-	}
 	n.peers, n.byID[p.id] = append(n.peers, p), p
 	return p
 }
@@ -82,7 +78,7 @@ func (n *network) join(d *device) *peer {
 		Invitation: invitation, Key: key, Author: d.author, Host: p, Random: n.random, Verify: n.verify, Quota: n.quota,
 		OnReady: func() { p.ready = true },
 	})
-	p.Locality.Network = max(p.tag, 1)
+	p.Locality.Network = 1
 	p.step(func() {
 		for shelf, records := range d.shelves {
 			for _, record := range records {
@@ -222,9 +218,6 @@ func (p *peer) Send(to identity.ID, frame []byte, _ bool) {
 	}
 	if n.frames++; n.tap != nil {
 		n.tap(p, other, frame)
-	}
-	if p.sent += len(frame) + frameOverhead; p.tag != other.tag {
-		n.crossed += len(frame) + frameOverhead
 	}
 	if !other.dead && n.reaches(p, other) && !n.chance(n.loss) {
 		n.events.After(n.between(p, other)+n.queue(1), func() { other.step(func() { n.note(other.Mesh.Receive(p.id, frame)) }) })

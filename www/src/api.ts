@@ -204,6 +204,30 @@ export interface Inspection {
   repaired: number;
   /** Where moving windows are on: its own window and r, the windows it has pieces of, and the lookups it has made jump. */
   windows?: { members: string[]; r: number; shares: number; jumps: number };
+  nearby: Nearby;
+}
+
+/** Where an object was found. */
+export type Origin = "memory" | "prefetched" | "cluster" | "ownNetwork" | "otherNetwork" | "holders";
+
+/** Who may have what a peer looks at. */
+export interface Nearby {
+  /** Whether clusters or networks are in use at the map's size. Objects are counted only then. */
+  on: boolean;
+  /** `told` is all that gossip says of the view's place, and `mates` the gossip view, the best first. */
+  cluster?: {
+    path: string;
+    head: string;
+    told: { path: string; bbox: BBox };
+    mates: { id: string; path: string; linked: boolean }[];
+  };
+  /** The ring of its interest and network. A tag below 2^32 is an AS number. */
+  group?: { network: number; layer: string; members: string[] };
+  found: Record<Origin, number>;
+  /** Objects served to others. */
+  lent: number;
+  /** The latest objects, the newest first. */
+  hits: { serial: number; origin: Origin; from?: string; name: string; bytes: number }[];
 }
 
 /** Where a feature is held, as its holders report it. */

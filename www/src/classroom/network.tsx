@@ -13,6 +13,7 @@ import { usePolled } from "../ui/polled.ts";
 import { boundsOf, boxPolygon, globe } from "../values/geometry.ts";
 import { DropOut, SimulationControls, simulatedKey } from "./experiments.tsx";
 import { Lookups } from "./lookups.tsx";
+import { Nearby } from "./nearby.tsx";
 import { Ring, shortId } from "./ring.tsx";
 import { TraceSteps, usePlayback } from "./trace.tsx";
 
@@ -79,6 +80,7 @@ function NetworkView({ simulation }: { simulation?: Simulation }) {
           <p class="hint">{t(!feature ? "network.pick" : key && !located.error ? "held.checking" : "held.unknown")}</p>
         )}
       </section>
+      {!simulation && <Nearby nearby={inspection.nearby} self={inspection.self} />}
       <Holdings inspection={inspection} simulated={!!simulation} />
       <Lookups network={network} windows={inspection.windows} />
     </>

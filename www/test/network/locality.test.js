@@ -1,0 +1,66 @@
+// Tabs that look at one place, or share a network, serve each other's objects.
+
+import assert from "node:assert/strict";
+import { describe, test } from "node:test";
+import { phone, until } from "../harness.js";
+import { press, review, sees } from "../visit.js";
+import { Scene } from "./scene.js";
+import { inspect, put, read, settled, whole } from "./tabs.js";
+
+const nearby = async (tab) => (await inspect(tab)).nearby;
+const latest = async (tab) => {
+  const [{ origin, from, name }] = (await nearby(tab)).hits;
+  return { origin, from, name };
+};
+
+/** Two tabs on a map of their own. `serve` has the first store a tile and read it, and then the second. */
+async function twoTabs(t, methods) {
+  const scene = await Scene.start(t);
+  const first = await scene.open();
+  scene.link = await first.evaluate((methods) => window.quadring.create({ title: "Trees", methods }), methods);
+  const second = await scene.open(phone);
+  await settled([first, second]);
+  const { author } = await first.evaluate(() => window.quadring.info());
+  const serve = async (name) => {
+    const tile = { author, layer: "aerial", name, bbox: [0, 50, 1, 51] };
+    await first.evaluate((tile) => {
+      const bytes = new TextEncoder().encode(tile.name.repeat(2000));
+      return window.quadring.putFiles([{ ...tile, bytes }], tile);
+    }, tile);
+    for (const tab of [first, second]) {
+      const text = await tab.evaluate(async (tile) => new TextDecoder().decode(await window.quadring.file(tile)), tile);
+      assert.equal(text, name.repeat(2000));
+    }
+  };
+  return { first, second, serve, from: (await inspect(first)).self };
+}
+
+describe("nearby sources", { concurrency: 2 }, () => {
+  test("a cluster serves tiles and packs, and the network view shows it", async (t) => {
+    const { first, second, serve, from } = await twoTabs(t, { clusters: "on", networks: "off" });
+    await serve("14/1/2");
+    assert.deepEqual(await latest(second), { origin: "cluster", from, name: "14/1/2" });
+    await put(first, ["oak"], "trees");
+    for (const tab of [first, second]) assert.deepEqual(await read(tab), whole(["oak"]));
+    assert.deepEqual(await latest(second), { origin: "cluster", from, name: "trees" });
+
+    await press(second, "Network");
+    await sees(second.getByRole("list", { name: "Peers that look at the nearest places" }), from.slice(0, 4));
+    const hits = second.getByRole("list", { name: "Latest objects" });
+    await sees(hits, `From the cluster ${from.slice(0, 4)}`);
+    await hits.scrollIntoViewIfNeeded();
+    await review(second, "nearby-sources");
+  });
+
+  test("the relay's tag puts tabs on their network's ring, which finds a copy", async (t) => {
+    const { first, second, serve, from } = await twoTabs(t, { clusters: "off", networks: "on" });
+    await serve("14/1/2");
+    assert.equal((await latest(second)).origin, "holders");
+    await until("one ring", async () => {
+      const groups = await Promise.all([first, second].map(async (tab) => (await nearby(tab)).group));
+      return groups.every((group) => group?.members.length === 2 && group.network >= 2 ** 32);
+    });
+    await serve("14/1/3");
+    assert.deepEqual(await latest(second), { origin: "ownNetwork", from, name: "14/1/3" });
+  });
+});
