@@ -81,9 +81,10 @@ func (t *trial) octree(peers int) {
 				cost := w.probe(quakes, someQueries(treeQueries, func(i int) index.Query {
 					quake := evenly(quakes, i).Geometry
 					query := index.Query{Window: around(quake.Shape.Bound().Min, 20)}
-					if kind == deep {
+					switch kind {
+					case deep:
 						return index.Query{Window: geo.World, Heights: geo.Between(300, 1000)}
-					} else if kind == nearby {
+					case nearby:
 						query.Heights = geo.Between(quake.Range().Low-10, quake.Range().High+10)
 					}
 					return query
@@ -248,9 +249,10 @@ func (t *trial) topCells(peers int) {
 			for _, where := range []string{everywhere, towns, oneTown} {
 				cost := w.probe(points, someQueries(queries, func(i int) index.Query {
 					centre := points[i].Geometry.Shape.Bound().Min
-					if where == everywhere {
+					switch where {
+					case everywhere:
 						centre = orb.Point{w.random.Float64()*360 - 180, w.random.Float64()*180 - 90}
-					} else if where == oneTown {
+					case oneTown:
 						centre = orb.Point{w.towns[0][0] + w.random.Float64()/10, w.towns[0][1] + w.random.Float64()/10}
 					}
 					return index.Query{Window: around(centre, 0.01)}

@@ -162,10 +162,10 @@ export const de: Catalogue = {
 
   "create.title": "Karte erstellen",
   "create.template": "Beginnen mit",
-  "create.axis": "Höhenachse",
+  "create.axis": "Achse für Höhen oder Tiefen",
   "axis.flat": "Keine: eine flache Karte",
-  "axis.short": "Höhen oder Tiefen bis etwa 1.000",
-  "axis.long": "Höhen oder Tiefen bis etwa 16.000",
+  "axis.short": "Bis etwa 1.000",
+  "axis.long": "Bis etwa 16.000",
   "create.hint": "Die Karte öffnet sich mit deiner jetzigen Ansicht. Nur wer den Link hat, kommt hinein.",
   "create.action": "Karte anlegen",
   "template.street": "Mängel im Straßenraum",

@@ -156,10 +156,10 @@ export const en = {
 
   "create.title": "Make a map",
   "create.template": "Start with",
-  "create.axis": "Height axis",
+  "create.axis": "Axis for heights or depths",
   "axis.flat": "None: a flat map",
-  "axis.short": "Heights or depths up to about 1,000",
-  "axis.long": "Heights or depths up to about 16,000",
+  "axis.short": "Up to about 1,000",
+  "axis.long": "Up to about 16,000",
   "create.hint": "The map opens on the view you have now. Only people with its link get in.",
   "create.action": "Make the map",
   "template.street": "Street problems",

@@ -162,10 +162,10 @@ export const es: Catalogue = {
 
   "create.title": "Crear un mapa",
   "create.template": "Empezar con",
-  "create.axis": "Eje de altura",
+  "create.axis": "Eje de alturas o profundidades",
   "axis.flat": "Ninguno: un mapa plano",
-  "axis.short": "Alturas o profundidades hasta unos 1000",
-  "axis.long": "Alturas o profundidades hasta unos 16 000",
+  "axis.short": "Hasta unos 1000",
+  "axis.long": "Hasta unos 16 000",
   "create.hint": "El mapa se abrirá con la vista actual. Solo entra quien tenga su enlace.",
   "create.action": "Crear el mapa",
   "template.street": "Problemas en la calle",

@@ -157,10 +157,10 @@ export const zh: Catalogue = {
 
   "create.title": "创建地图",
   "create.template": "选择模板",
-  "create.axis": "高度轴",
+  "create.axis": "高度或深度轴",
   "axis.flat": "无：平面地图",
-  "axis.short": "高度或深度约 1,000 以内",
-  "axis.long": "高度或深度约 16,000 以内",
+  "axis.short": "约 1,000 以内",
+  "axis.long": "约 16,000 以内",
   "create.hint": "地图将以当前视图打开。只有拥有链接的人才能加入。",
   "create.action": "创建",
   "template.street": "街道问题",

@@ -40,7 +40,7 @@ test("tabs split cells by height, cut a country, and start a query deep in the t
   const writer = await scene.open();
   await fromMenu(writer, "Make a map");
   await panel(writer).getByRole("textbox").fill("Earthquakes");
-  await panel(writer).getByLabel("Height axis").selectOption({ label: "Heights or depths up to about 1,000" });
+  await panel(writer).getByLabel("Axis for heights or depths").selectOption({ label: "Up to about 1,000" });
   await press(writer, "Make the map");
   await writer.waitForFunction(() => document.title.includes("Earthquakes"));
   scene.link = (await writer.evaluate(() => window.quadring.info())).links.contributor;
@@ -61,7 +61,7 @@ test("tabs split cells by height, cut a country, and start a query deep in the t
 
     await fromMenu(reader, "Ask the map");
     await panel(reader).getByRole("combobox", { name: "Question" }).selectOption("anywhere");
-    await panel(reader).getByLabel("Height or depth from").fill("300");
+    await panel(reader).getByLabel("Height from").fill("300");
     await press(reader, "Show the answer");
     // The country has no heights, and so could be at any.
     await sees(panel(reader), `${1 + quakes.filter(({ geometry }) => geometry.coordinates[2] >= 300).length} found`);
