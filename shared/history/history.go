@@ -11,14 +11,21 @@ import (
 // Length is the number of operations that a History remembers.
 const Length = 50
 
+const remembered = 1<<Length - 1
+
 // History is the last operations on a group. The zero value is empty.
 type History struct {
 	// Each has a bit for every operation of its kind, the latest lowest.
 	reads, updates uint64
 }
 
+// Full gives a history of Length operations: reads where ReadBits had them, and else updates.
+func Full(readBits uint64) History { return History{readBits & remembered, remembered &^ readBits} }
+
+// ReadBits has a bit set for each read, the latest operation lowest.
+func (h *History) ReadBits() uint64 { return h.reads }
+
 func (h *History) add(read, update uint64) {
-	const remembered = 1<<Length - 1
 	h.reads, h.updates = (h.reads<<1|read)&remembered, (h.updates<<1|update)&remembered
 }
 

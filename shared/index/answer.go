@@ -27,6 +27,7 @@ func (s *Scan) sendReads(to identity.ID, requests []cellRequest, _ int) {
 				step.Cells, step.Won = append(step.Cells, request.Cell), step.Won || request.reading.active()
 			}
 			s.observe(step)
+			s.noteRaised(contents.Raised)
 		}
 		for i, request := range requests {
 			a := &answer{reading: request.reading, from: to, round: rounds[i]}

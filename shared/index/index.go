@@ -64,6 +64,8 @@ type Index struct {
 	shapes  *cache.Cache[quadtree.Cell, *shape]
 	// met is the packs' entries that searches have come across.
 	met *cache.Cache[entry.ID, *entry.Entry]
+	// raised is the share of much-read objects, as their holders last said.
+	raised *cache.Cache[wire.RecordID, int]
 
 	notes *notes
 	// observe is told of each reply, in an index made for a trace.
@@ -103,6 +105,7 @@ func newReader(cfg Config) *Index {
 		heads:   cache.New[entry.ID, *cut.Head](cachedEntryBytes),
 		shapes:  cache.New[quadtree.Cell, *shape](cachedCells),
 		met:     cache.New[entry.ID, *entry.Entry](cachedEntryBytes),
+		raised:  cache.New[wire.RecordID, int](cachedRaised),
 		observe: func(Step) {},
 		Nearby:  nobody{},
 	}

@@ -48,8 +48,8 @@ func (x *Index) fromHolders(request ObjectRequest, done func([]byte, error)) {
 	var try func([]ring.Contact)
 	try = func(holders []ring.Contact) {
 		fetch.Sources, fetch.Each = x.byNearness(holders, uint64(fetch.Record)), x.layout.Share(x.ring.Size())
-		if round > 0 {
-			fetch.Each = erasure.Needed
+		if x.askFewer(&fetch, holders); round > 0 {
+			fetch.Each, fetch.Read = erasure.Needed, false
 		}
 		x.fetcher.Fetch(fetch, func(fragments []erasure.Fragment) {
 			fetch.Have = fragments

@@ -15,6 +15,8 @@ type Holder struct {
 	Contact
 	Holds     bool  `json:"holds"`
 	Fragments []int `json:"fragments"`
+	// Extra is the copies of other fragments that it keeps while the object is much read.
+	Extra []int `json:"extra"`
 }
 
 // Whereabouts is where a feature is held.
@@ -24,6 +26,8 @@ type Whereabouts struct {
 	Needed  int           `json:"needed"`
 	Holders []Holder      `json:"holders"`
 	Devices int           `json:"devices"`
+	// Redundancy is nil for an object that rides in its entry, or that no holder has.
+	Redundancy *Redundancy `json:"redundancy"`
 }
 
 // Locate asks the holders of a feature's first cell what they have of it.
@@ -38,6 +42,7 @@ func Locate(n *node.Node, key string, done func(Whereabouts, error)) {
 	if e.Coded() {
 		where.Needed = erasure.Needed
 	}
+	var parts []wire.Part
 	devices := map[uint32]bool{}
 	if n.Journal.Item(e.ID()) != nil {
 		devices[n.Ring.Self.Device] = true
@@ -52,13 +57,17 @@ func Locate(n *node.Node, key string, done func(Whereabouts, error)) {
 					part = got.Parts[0]
 				}
 				holds := part.Found && (!e.Coded() || part.Held != 0)
-				if where.Holders[i] = (Holder{contactOf(holders[i]), holds, indices(part.Held)}); holds {
+				if where.Holders[i] = (Holder{contactOf(holders[i]), holds, indices(part.Held), indices(part.Extra)}); holds {
+					parts = append(parts, part)
 					devices[holders[i].Device] = true
 				}
 				done(nil)
 			})
 		}, func(error) {
-			where.Devices = len(devices)
+			if where.Devices = len(devices); e.Coded() && len(parts) > 0 {
+				where.Redundancy = redundancyOf(parts, len(holders), n.Store.Floor(len(holders)))
+				where.Redundancy.Adaptive = n.Store.Adapts(e, len(holders))
+			}
 			done(where, nil)
 		})
 	})

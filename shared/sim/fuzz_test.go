@@ -20,6 +20,7 @@ func FuzzAnyMessage(f *testing.F) {
 		&wire.Write{Items: []wire.WriteItem{{Record: wire.Record{Cell: "AB", Child: 3}}, {Record: wire.Record{Entry: []byte{1}}}}},
 		&wire.Get{Wants: []wire.Want{{ID: entry.FlagRecord(quadtree.Flag{Cell: "AB", Number: 3}), Entry: true, Count: 4}}},
 		&wire.Pull{Fresh: all}, &wire.Offer{Keys: all}, &wire.Check{Cell: "D", Records: []wire.RecordID{1}, Restored: true},
+		&wire.Tally{Objects: []wire.Tallied{{ID: 1, Reads: 50}}}, &wire.Adapt{Objects: []wire.Adapted{{Reads: 7}}},
 		&wire.Changed{Watch: 1, Cells: nil}, &wire.Ruled{}, &wire.Leave{}, &wire.Stabilize{}, &wire.Lookup{},
 		&wire.Neighbourhood{Sides: [2][]wire.Contact{{{ID: 5}, {ID: 5}}, nil}, Mutual: [2]bool{true, true}},
 	} {

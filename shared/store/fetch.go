@@ -27,6 +27,10 @@ type Fetch struct {
 	// Sources are tried in order, for up to Each fragments apiece.
 	Sources []identity.ID
 	Each    int
+	// Raised, if more, takes the place of Each until a source falls short of it.
+	Raised int
+	// Read has the first source count a read in the object's history.
+	Read bool
 	// Count distinct fragments are wanted from Among, counting those in Have.
 	Count int
 	Among erasure.Mask
@@ -61,6 +65,7 @@ type fetching struct {
 type fragmentRequest struct {
 	fetch *fetching
 	count int
+	read  bool
 }
 
 // NewFetcher gives a fetcher for users' reads or, in the background, for repair.
@@ -100,12 +105,12 @@ func (f *Fetcher) advance(job *fetching, extra int) {
 	}
 	missing := job.Count - len(job.Have)
 	for missing > 0 && job.expected < missing+extra && len(job.Sources) > 0 {
-		count := min(job.Each, missing)
+		count := min(max(job.Each, job.Raised), missing)
 		if extra == 0 {
 			count = min(count, missing-job.expected)
 		}
-		f.batcher.Add(job.Sources[0], fragmentRequest{job, count}, count*erasure.FragmentBytes(job.Entry.Size))
-		job.Sources, job.expected = job.Sources[1:], job.expected+count
+		f.batcher.Add(job.Sources[0], fragmentRequest{job, count, job.Read}, count*erasure.FragmentBytes(job.Entry.Size))
+		job.Sources, job.expected, job.Read = job.Sources[1:], job.expected+count, false
 	}
 	job.hedge.Stop()
 	if missing > 0 && job.expected > 0 {
@@ -127,7 +132,7 @@ func (f *Fetcher) send(to identity.ID, requests []fragmentRequest, _ int) {
 	get := wire.Get{Wants: make([]wire.Want, len(requests))}
 	for i, request := range requests {
 		job := request.fetch
-		get.Wants[i] = wire.Want{ID: job.Record, Count: uint8(request.count), Among: job.Among &^ erasure.MaskOf(job.Have...)}
+		get.Wants[i] = wire.Want{ID: job.Record, Read: request.read, Count: uint8(request.count), Among: job.Among &^ erasure.MaskOf(job.Have...)}
 	}
 	target := mesh.Target{ID: to, Background: f.background, Bytes: f.inFlight}
 	asked := f.clock.Now()
@@ -137,6 +142,9 @@ func (f *Fetcher) send(to identity.ID, requests []fragmentRequest, _ int) {
 			request.fetch.expected -= request.count
 			if err == nil && i < len(got.Parts) {
 				used |= request.fetch.take(got.Parts[i].Fragments)
+				if len(got.Parts[i].Fragments) < request.count {
+					request.fetch.Raised = 0
+				}
 			}
 		}
 		if err == nil && f.OnReply != nil {

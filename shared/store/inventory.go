@@ -32,7 +32,10 @@ func (s *Store) Inventory() Inventory {
 	for _, path := range slices.Sorted(maps.Keys(s.cells)) {
 		held := HeldCell{Path: path, Entries: len(s.cells[path].entries)}
 		for _, r := range s.cells[path].entries {
-			held.Fragments, held.Bytes = held.Fragments+len(r.fragments), held.Bytes+r.size()
+			held.Fragments, held.Bytes = held.Fragments+r.servable().Count(), held.Bytes+r.size()
+			for _, f := range r.extras() {
+				held.Bytes += f.Size()
+			}
 		}
 		inventory.Cells = append(inventory.Cells, held)
 	}

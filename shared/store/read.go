@@ -2,7 +2,9 @@ package store
 
 import (
 	"math"
+	"slices"
 
+	"github.com/quadring/quadring/shared/erasure"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/wire"
 )
@@ -22,7 +24,7 @@ func (s *Store) onRead(from mesh.Request, read *wire.Read) {
 		}
 		// A peer on its own has nobody else's word to wait for, so it shows what it has.
 		if c := s.cells[request.Cell]; c != nil && (contents.Standing != wire.CatchingUp || s.ring.Alone()) {
-			size += c.list(&contents, read.Filter, request, replyBytes-size)
+			size += c.list(&contents, &reply.Raised, read.Filter, request, replyBytes-size)
 		}
 		if reply.Cells = append(reply.Cells, contents); size >= replyBytes {
 			break
@@ -32,14 +34,18 @@ func (s *Store) onRead(from mesh.Request, read *wire.Read) {
 }
 
 // list fills in what a reader has not seen of a cell, and gives its size.
-func (c *cell) list(contents *wire.CellContents, filter wire.Filter, request wire.CellRequest, room int) (size int) {
+func (c *cell) list(contents *wire.CellContents, raised *[]wire.Raised, filter wire.Filter, request wire.CellRequest, room int) (size int) {
 	contents.Children, contents.Count, contents.Bytes = c.children, c.count, min(c.bytes, math.MaxInt32)
 	var seen wire.RecordID
+	raisedBefore := len(*raised)
 	for _, r := range c.entries {
 		if !r.entry.Matches(filter) {
 			continue
 		}
 		seen ^= r.id
+		if r.raised() > 1 && len(*raised) < wire.MaxBatch {
+			*raised = append(*raised, wire.Raised{ID: r.id, Share: r.raised()})
+		}
 		if request.WithEntries && size < room && len(contents.Entries) < wire.MaxBatch {
 			contents.Entries = append(contents.Entries, r.entry.Bytes())
 			size += len(r.entry.Bytes())
@@ -49,7 +55,7 @@ func (c *cell) list(contents *wire.CellContents, filter wire.Filter, request wir
 		}
 	}
 	if seen == request.Seen {
-		contents.Entries, contents.Records, size = nil, nil, 0
+		contents.Entries, contents.Records, *raised, size = nil, nil, (*raised)[:raisedBefore], 0
 	}
 	return size
 }
@@ -61,6 +67,12 @@ func (s *Store) onGet(from mesh.Request, get *wire.Get) {
 		var part wire.Part
 		if r := s.byID[want.ID]; r != nil {
 			part = wire.Part{Found: true, Held: r.held()}
+			if part.Share = r.raised(); part.Share != 0 {
+				part.Extra, part.Reads = r.servable()&^r.held(), r.heat.Reads()
+			}
+			if want.Read {
+				s.countRead(r)
+			}
 			if want.Entry {
 				part.Cell, part.Child = r.cell.path, r.child
 				if r.entry != nil {
@@ -68,9 +80,10 @@ func (s *Store) onGet(from mesh.Request, get *wire.Get) {
 				}
 			}
 			sending := (r.held() & want.Among).Lowest(int(want.Count))
-			for _, f := range r.fragments {
+			sending |= (part.Extra & want.Among).Lowest(int(want.Count) - sending.Count())
+			for _, f := range slices.Concat(r.fragments, r.extras()) {
 				if sending.Has(f.Index) {
-					part.Fragments = append(part.Fragments, f)
+					part.Fragments, sending = append(part.Fragments, f), sending&^erasure.MaskOf(f)
 					size += f.Size()
 				}
 			}

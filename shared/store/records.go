@@ -33,6 +33,9 @@ type record struct {
 	repair *repairJob
 	// lost says that too few fragments were found to rebuild the object.
 	lost bool
+	// heat is set while the object is in demand. untallied is the reads served here and not yet reported.
+	heat      *heat
+	untallied int
 }
 
 type holding struct {

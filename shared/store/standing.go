@@ -8,8 +8,8 @@ import (
 	"github.com/quadring/quadring/shared/wire"
 )
 
-// history is how far what a peer holds can be taken for all that there is.
-type history struct {
+// memory is how far what a peer holds can be taken for all that there is.
+type memory struct {
 	// past is the keys whose history this peer has: from founding the map, or
 	// handed down from a holder that had it. Without it, an empty cell may be
 	// one whose holders all vanished.
@@ -54,8 +54,13 @@ func (s *Store) Found() {
 	s.awaited = nil
 }
 
-// Restore takes the news that the ring has all that this peer's keys ever had.
-func (s *Store) Restore() { s.past = s.past.Union(s.mine) }
+// Restore takes the news that the ring has all that this peer's keys ever had. A peer
+// that is unsure which keys those are leaves it to inherit their past from the others.
+func (s *Store) Restore() {
+	if !s.outdated {
+		s.past = s.past.Union(s.mine)
+	}
+}
 
 // Doubt stops this peer vouching until it has compared notes again, as after a sleep.
 func (s *Store) Doubt() {

@@ -52,7 +52,8 @@ type Store struct {
 
 	records
 	duty
-	history
+	memory
+	adaptation
 
 	partners    []*partner
 	nextPartner int
@@ -74,6 +75,7 @@ func New(cfg Config) *Store {
 		background: NewFetcher(cfg.Mesh, cfg.Clock, true),
 	}
 	s.leases.init(s)
+	s.startAdapting()
 	s.repairs.soon = s.clock.Coalesce(repairDelay, s.repair)
 	s.reviewSoon = s.clock.Coalesce(lull/2, s.reviewDuty)
 	s.ring.OnChange(s.reviewDuty)
@@ -97,7 +99,10 @@ func New(cfg Config) *Store {
 }
 
 // HeldBytes is the size of the entries and fragments held.
-func (s *Store) HeldBytes() int { return s.bytes }
+func (s *Store) HeldBytes() int { return s.bytes + s.extraBytes }
+
+// Floor is the fragments that each of so many holders keeps of an object that nobody reads.
+func (s *Store) Floor(holders int) int { return s.layout.Share(holders) }
 
 // Settled reports whether there is no hand-over or repair left to do.
 func (s *Store) Settled() bool {

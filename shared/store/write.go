@@ -68,6 +68,12 @@ func (s *Store) add(id wire.RecordID, offered wire.Record, e *entry.Entry) *reco
 	if !s.mine.Has(r.cell.key) {
 		s.handover.strand(r.cell.key)
 	}
+	if e != nil && !e.HasObject() {
+		s.countUpdate(s.byID[e.Target.RecordIn(offered.Cell)])
+	}
+	if s.extraBytes > 0 {
+		s.fitSoon()
+	}
 	s.leases.announce(r)
 	return r
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/quadring/quadring/shared/erasure"
 	"github.com/quadring/quadring/shared/geo"
+	"github.com/quadring/quadring/shared/history"
 	"github.com/quadring/quadring/shared/quadtree"
 )
 
@@ -161,6 +162,8 @@ type Contents struct {
 	// Full says that the holder has reached its quota.
 	Full  bool
 	Cells []CellContents
+	// Raised lists the objects named that fewer holders than usual can give.
+	Raised []Raised
 }
 
 // CellContents is one holder's word on one cell.
@@ -177,7 +180,10 @@ type CellContents struct {
 }
 
 func (m *Contents) code(c *Codec) {
-	c.Flags(&m.Full)
+	raised := len(m.Raised) > 0
+	if c.Flags(&m.Full, &raised); raised {
+		List(c, &m.Raised, MaxBatch, codeRaised)
+	}
 	List(c, &m.Cells, MaxBatch, func(c *Codec, cell *CellContents) {
 		Number(c, &cell.Standing, Lost)
 		Number(c, &cell.Children, 1<<quadtree.MaxFlags-1)
@@ -206,6 +212,8 @@ type Get struct{ Wants []Want }
 type Want struct {
 	ID    RecordID
 	Entry bool
+	// Read has the holder count one read of the object. A reader sets it for only one holder.
+	Read bool
 	// Count is the most fragments to send, out of those in Among.
 	Count uint8
 	Among erasure.Mask
@@ -214,7 +222,7 @@ type Want struct {
 func (m *Get) code(c *Codec) {
 	List(c, &m.Wants, MaxBatch, func(c *Codec, want *Want) {
 		Word(c, &want.ID)
-		c.Flags(&want.Entry)
+		c.Flags(&want.Entry, &want.Read)
 		Number(c, &want.Count, erasure.Needed)
 		codeMask(c, &want.Among)
 	})
@@ -228,12 +236,21 @@ type Part struct {
 	Found bool
 	// Held lists all the fragments that it holds, sent or not.
 	Held erasure.Mask
+	// Of a much-read object, Extra lists its further ones, Share is how many a reader can
+	// count on, and Reads the reads in its copy of the history.
+	Extra        erasure.Mask
+	Share, Reads int
 	Record
 }
 
 func (m *Got) code(c *Codec) {
 	List(c, &m.Parts, MaxBatch, func(c *Codec, part *Part) {
-		c.Flags(&part.Found)
+		warm := part.Share != 0
+		if c.Flags(&part.Found, &warm); warm {
+			codeMask(c, &part.Extra)
+			Number(c, &part.Share, erasure.Needed)
+			Number(c, &part.Reads, history.Length)
+		}
 		if part.Found {
 			codeMask(c, &part.Held)
 			codeRecord(c, &part.Record)

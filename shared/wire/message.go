@@ -27,6 +27,7 @@ var blanks = []func() Message{
 	blank[Gossip], blank[Enrol], blank[Roster], blank[Survey], blank[Surveyed],
 	blank[Borrow], blank[Lent], blank[Have], blank[Knock], blank[Tunnel],
 	blank[Bucket], blank[BucketReads],
+	blank[Tally], blank[Adapt],
 }
 
 var types = func() map[reflect.Type]uint8 {
