@@ -50,6 +50,10 @@ func (m *Mesh) jump(j jump) bool {
 		m.pass(m.link(j.to), j.frame, true)
 		return true
 	}
+	// A lookup that has met trouble once has no time for another dial.
+	if j.frame.Route.Detours > 0 {
+		return false
+	}
 	m.dial(j.to, false)
 	dial, dialing := m.dialing[j.to]
 	left := jumpPatience - m.clock.Since(dial.since)
@@ -72,6 +76,7 @@ func (m *Mesh) land(to identity.ID) {
 	})
 	for _, j := range waiting {
 		if !m.Live(to) || !m.jump(j) {
+			j.frame.Route.Detours++
 			_ = m.forward(j.frame) // It has not arrived, so its body is not read.
 		}
 	}

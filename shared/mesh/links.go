@@ -23,6 +23,9 @@ const (
 
 type link struct {
 	id identity.ID
+	// failures is the dials and short-lived links to this peer before this one opened.
+	failures int
+	opened   time.Duration
 	// heard is when a frame last came, and used when one last carried work.
 	heard, used, pinged time.Duration
 	// waiting says that an answer has been due since asked.
@@ -81,10 +84,11 @@ func (m *Mesh) LinkUp(id identity.ID) {
 		return
 	}
 	delete(m.dialing, id)
+	failures := m.stranger(id).failures
 	m.strangers.Delete(id)
 	m.remove(id)
 	now := m.clock.Now()
-	m.links = append(m.links, &link{id: id, heard: now, used: now, watch: stopwatch{peer: id}})
+	m.links = append(m.links, &link{id: id, opened: now, failures: failures, heard: now, used: now, watch: stopwatch{peer: id}})
 	m.keepToPool()
 	if m.link(id) != nil {
 		m.OnLinkUp(id)
@@ -95,6 +99,10 @@ func (m *Mesh) LinkUp(id identity.ID) {
 // LinkDown takes the news that a link has closed, or that a dial has failed.
 func (m *Mesh) LinkDown(id identity.ID) {
 	delete(m.dialing, id)
+	// Or two full pools would push each other's links out for ever.
+	if l := m.link(id); l != nil && m.clock.Since(l.opened) < pingIdle && m.wanted[id] != Neighbour {
+		m.stranger(id).failures = l.failures
+	}
 	wasOpen := m.remove(id)
 	m.stranger(id).backOff(m.clock.Now(), m.cfg.Random)
 	if wasOpen {

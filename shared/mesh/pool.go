@@ -120,12 +120,19 @@ func (m *Mesh) dial(id identity.ID, met bool) {
 	}
 }
 
+// stale reports whether neither end needs a link. A new one has yet to hear from its other end.
+func (m *Mesh) stale(l *link) bool {
+	return !l.wantedByPeer && !m.Wants(l.id) && m.clock.Since(l.opened) > pingIdle
+}
+
 func (m *Mesh) tendPool() {
 	for _, id := range m.wishList {
-		m.dial(id, false)
+		if m.link(id) == nil && (m.wanted[id] == Neighbour || m.HasRoom() || slices.ContainsFunc(m.links, m.stale)) {
+			m.dial(id, false)
+		}
 	}
 	for _, l := range m.links {
-		if m.clock.Since(l.used) > spareIdle && !l.wantedByPeer && !m.Wants(l.id) {
+		if m.clock.Since(l.used) > spareIdle && m.stale(l) {
 			m.Hangup(l.id)
 			return
 		}

@@ -79,10 +79,19 @@ type Found struct {
 // Probe looks a position up past all that is remembered of the ring.
 func (r *Ring) Probe(key identity.ID, done func(Found, error)) {
 	asked := r.clock.Now()
-	mesh.Call(r.mesh, mesh.Target{ID: key, Key: true}, &wire.Lookup{}, func(_ *wire.Neighbourhood, from mesh.Request, err error) {
+	mesh.Call(r.mesh, mesh.Target{ID: key, Key: true}, &wire.Lookup{}, func(n *wire.Neighbourhood, from mesh.Request, err error) {
+		if err != nil {
+			done(Found{}, err)
+			return
+		}
+		// Where the position's peer is out of reach, one of its neighbours answers.
+		owner, known := newArc(from.From, n).successor(key)
+		if !known {
+			err = errUncovered
+		}
 		if from.From == r.Self.ID {
 			from.Hops = 0
 		}
-		done(Found{from.From, from.Hops, r.clock.Since(asked)}, err)
+		done(Found{owner.ID, from.Hops, r.clock.Since(asked)}, err)
 	})
 }

@@ -72,14 +72,14 @@ func routings() []routing {
 	}
 }
 
-type lookupCost struct{ hops, milliseconds, jumps float64 }
+type lookupCost struct{ hops, milliseconds float64 }
 
 func runHops(t *trial) {
 	t.Plot = plot.Plot{Title: "Hops of a lookup", X: "peers", Y: "hops", LogX: true}
 	worst, compared := 0.0, 0
 	var last map[string]lookupCost
 	for _, peers := range t.sizes(32, 1024, 50_000) {
-		table := t.table(fmt.Sprintf("%d peers", peers), "Routing", "Hops", "Ideal", "Delay, ms", "Jumps per lookup")
+		table := t.table(fmt.Sprintf("%d peers", peers), "Routing", "Hops", "Ideal", "Delay, ms")
 		costs := map[string]lookupCost{}
 		t.play(func(*identity.Params) {}, func(w *world) {
 			w.formBareRing(peers)
@@ -94,7 +94,7 @@ func runHops(t *trial) {
 					row[2], worst, compared = ideal, max(worst, math.Abs(cost.hops/ideal-1)), compared+1
 				}
 				row[1], costs[way.name] = cost.hops, cost
-				table.Add(append(row, cost.milliseconds, cost.jumps)...)
+				table.Add(append(row, cost.milliseconds)...)
 				if way.everySize {
 					t.Plot.Add(way.name, float64(peers), cost.hops)
 				}
@@ -126,19 +126,17 @@ func (w *world) lookUpAtRandom(methods setting.Methods) (cost lookupCost) {
 		w.wait(time.Second)
 	}
 	order := slices.SortedFunc(slices.Values(w.peers), func(a, b *peer) int { return cmp.Compare(a.id, b.id) })
-	jumps := func() (sum int) {
-		for _, p := range order {
-			sum += p.Mesh.Jumps
-		}
-		return sum
-	}
-	before, layout := jumps(), store.LayoutOf(methods)
+	layout := store.LayoutOf(methods)
 	// In batches, so that few lookups find a link that another has just opened.
 	batch := min(lookupsEach, max(len(order)/2, 1))
 	rounds := min(lookupsEach/batch, 25)
 	count := float64(rounds * batch)
 	for range rounds {
-		waiting, opened := batch, w.openLinks()
+		waiting, opened := batch, map[[2]identity.ID]bool{}
+		undo := methods.Windows == setting.On && len(order) <= largeRing
+		if undo {
+			opened = w.openLinks()
+		}
 		for range batch {
 			p := w.anyPeer()
 			key := layout.Asked(store.KeyOf(quadtree.Cell(fmt.Sprint(w.random.Uint64()))), p.id)
@@ -146,7 +144,7 @@ func (w *world) lookUpAtRandom(methods setting.Methods) (cost lookupCost) {
 			p.step(func() {
 				p.Ring.Probe(key, func(found ring.Found, err error) {
 					if waiting--; err != nil || found.Owner != owner.id {
-						w.note(errors.Join(fmt.Errorf("a lookup of %v ended at %v, not %v", key, found.Owner, owner.id), err))
+						w.note(errors.Join(fmt.Errorf("with %v, a lookup of %v ended at %v, not %v", methods.Chosen(), key, found.Owner, owner.id), err))
 					}
 					cost.hops += float64(found.Hops) / count
 					cost.milliseconds += float64(found.Took.Microseconds()) / 1000 / count
@@ -154,11 +152,10 @@ func (w *world) lookUpAtRandom(methods setting.Methods) (cost lookupCost) {
 			})
 		}
 		w.run(patience, func() bool { return waiting == 0 })
-		if methods.Windows == setting.On && len(order) <= largeRing {
+		if undo {
 			w.closeSpareLinks(opened)
 		}
 	}
-	cost.jumps = float64(jumps()-before) / count
 	return cost
 }
 

@@ -43,8 +43,8 @@ func TestWindowsFollowChurnAndGainRedundancyFromReads(t *testing.T) {
 			t.Fatalf("the window of %v is %v, in a ring of %v", id, got, ids)
 		}
 	}
-	if cost := w.lookUpAtRandom(params.Methods); cost.jumps == 0 || w.fault != nil {
-		t.Fatal(cost, w.fault)
+	if w.lookUpAtRandom(params.Methods); w.peers[0].Mesh.Jumps == 0 || w.fault != nil {
+		t.Fatal(w.peers[0].Mesh.Jumps, w.fault)
 	}
 	if r := w.peers[0].Guide.Windows().Redundancy; r != 1 {
 		t.Errorf("after many reads r is %v", r)
