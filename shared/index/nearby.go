@@ -9,8 +9,8 @@ import (
 type Nearby interface {
 	// Look is told of each window and file that the user reads.
 	Look(wire.Filter)
-	// Object gets a coded object and checks it, calling on holders if it must.
-	Object(e *entry.Entry, holders func(done func([]byte, error)), done func([]byte, error))
+	// Object gets a coded object and checks it, calling on holders if it must. cancelled may be nil.
+	Object(e *entry.Entry, cancelled func() bool, holders func(done func([]byte, error)), done func([]byte, error))
 }
 
 // nobody leaves everything to the holders.
@@ -18,7 +18,7 @@ type nobody struct{}
 
 func (nobody) Look(wire.Filter) {}
 
-func (nobody) Object(_ *entry.Entry, holders func(func([]byte, error)), done func([]byte, error)) {
+func (nobody) Object(_ *entry.Entry, _ func() bool, holders func(func([]byte, error)), done func([]byte, error)) {
 	holders(done)
 }
 

@@ -36,7 +36,7 @@ func (x *Index) Object(request ObjectRequest, done func([]byte, error)) {
 		x.clock.After(0, func() { done(e.Inline, nil) })
 		return
 	}
-	x.Nearby.Object(e, func(done func([]byte, error)) { x.fromHolders(request, done) }, done)
+	x.Nearby.Object(e, request.Cancelled, func(done func([]byte, error)) { x.fromHolders(request, done) }, done)
 }
 
 func (x *Index) fromHolders(request ObjectRequest, done func([]byte, error)) {

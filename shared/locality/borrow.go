@@ -37,9 +37,10 @@ type borrower struct {
 
 // search is one object being sought.
 type search struct {
-	entry   *entry.Entry
-	holders func(Delivery)
-	done    Delivery
+	entry     *entry.Entry
+	cancelled func() bool
+	holders   func(Delivery)
+	done      Delivery
 
 	leads []lead
 	tried []lead
@@ -96,7 +97,7 @@ func (b *borrower) send(m *mesh.Mesh, target mesh.Target, around bool, requests 
 
 // Object gets a coded object from the shelf, this peer's network, other networks
 // or else, through holders, the map's ring. It never calls done before returning.
-func (l *Locality) Object(e *entry.Entry, holders func(Delivery), done Delivery) {
+func (l *Locality) Object(e *entry.Entry, cancelled func() bool, holders func(Delivery), done Delivery) {
 	if !l.browsing() || e.Kind == entry.Note || !l.usesClusters() && !l.usesNetworks() || len(l.borrower.queue) == maxQueue {
 		holders(done)
 		return
@@ -112,7 +113,7 @@ func (l *Locality) Object(e *entry.Entry, holders func(Delivery), done Delivery)
 		l.clock.After(0, func() { done(slices.Clone(h.object), nil) })
 		return
 	}
-	l.borrower.queue = append(l.borrower.queue, &search{entry: e, holders: holders, done: done})
+	l.borrower.queue = append(l.borrower.queue, &search{entry: e, cancelled: cancelled, holders: holders, done: done})
 	l.borrower.start()
 }
 
@@ -168,7 +169,7 @@ func (b *borrower) leadsTo(e *entry.Entry) []lead {
 // advance follows the next lead.
 func (b *borrower) advance(s *search) {
 	s.leads = slices.DeleteFunc(s.leads, func(l lead) bool { return slices.Contains(s.tried, l) })
-	if s.released || len(s.leads) == 0 || len(s.tried) == maxTries {
+	if s.released || len(s.leads) == 0 || len(s.tried) == maxTries || s.cancelled != nil && s.cancelled() {
 		b.askHolders(s)
 		return
 	}

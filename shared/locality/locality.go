@@ -19,12 +19,9 @@ import (
 	"github.com/quadring/quadring/shared/wire"
 )
 
-// The map sizes from which each method is on by default.
-const (
-	clustersFrom = setting.Never
-	prefetchFrom = setting.Never
-	networksFrom = setting.Never
-)
+// helpsFrom is the map size from which the methods are on by default. In smaller
+// maps holders are a hop or two away, and the methods mostly add messages.
+const helpsFrom = 128
 
 const (
 	// A peer browses until attention has passed since it last looked at something.
@@ -60,10 +57,11 @@ type Locality struct {
 	clock *clock.Clock
 
 	// window never leaves this peer; place is what others are told of it.
-	window   geo.Box
-	place    wire.Place
-	lookedAt time.Duration
-	looked   bool
+	window geo.Box
+	place  wire.Place
+	// It has been browsing from arrivedAt to lookedAt.
+	arrivedAt, lookedAt time.Duration
+	looked              bool
 
 	shelf    shelf
 	heads    heads
@@ -87,14 +85,14 @@ func New(cfg Config) *Locality {
 	return l
 }
 
-func (l *Locality) uses(method setting.Switch, helpsFrom int) bool {
+func (l *Locality) uses(method setting.Switch) bool {
 	return !l.cfg.Ring.Alone() && method.At(l.cfg.Ring.Size(), helpsFrom)
 }
 
-func (l *Locality) usesClusters() bool { return l.uses(l.cfg.Methods.Clusters, clustersFrom) }
+func (l *Locality) usesClusters() bool { return l.uses(l.cfg.Methods.Clusters) }
 
 func (l *Locality) usesNetworks() bool {
-	return l.Network != 0 && l.uses(l.cfg.Methods.Networks, networksFrom)
+	return l.Network != 0 && l.uses(l.cfg.Methods.Networks)
 }
 
 func (l *Locality) browsing() bool { return l.looked && l.clock.Since(l.lookedAt) < attention }
@@ -104,6 +102,9 @@ func (l *Locality) Look(filter wire.Filter) {
 	// A tile or a photo in the view is part of that view.
 	if within := filter.Name != "" && l.browsing() && filter.Window.Meets(l.window); !within {
 		l.window, l.place = filter.Window, placeOf(filter.Window, filter.Layer)
+	}
+	if !l.browsing() {
+		l.arrivedAt = l.clock.Now()
 	}
 	l.looked, l.lookedAt = true, l.clock.Now()
 	l.resume()

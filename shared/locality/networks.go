@@ -15,6 +15,8 @@ const (
 	maxInterests = 64
 	// About gatesPerGroup members of a group are named to other networks.
 	gatesPerGroup = 3
+	// Joining costs dials, so a peer does it once it has looked again after stay. A crowd that only opens the map forms no ring.
+	stay = 2 * time.Second
 	// A peer first tends its group after settleTime, when it knows the group's size.
 	settleTime = 5 * time.Second
 )
@@ -88,7 +90,7 @@ func (n *networks) note(layer string) {
 // follow joins the group of the layer that most objects were wanted of. Moving
 // costs links, so it takes twice the count of the present one.
 func (n *networks) follow() {
-	if !n.usesNetworks() || len(n.interests) == 0 || !n.cfg.Ring.Joined() {
+	if !n.usesNetworks() || len(n.interests) == 0 || n.lookedAt-n.arrivedAt < stay || !n.cfg.Ring.Joined() {
 		return
 	}
 	first := n.interests[0]
@@ -160,7 +162,7 @@ func (n *networks) askGates(layer string, size int) {
 
 // gatesTo lists a member of each of a layer's groups, as far as they are known, apart from the one that this peer can search.
 func (n *networks) gatesTo(layer string) []acquaintance {
-	if !n.usesNetworks() || layer == "" {
+	if n.group == nil || layer == "" {
 		return nil
 	}
 	known, _ := n.gates.Get(layer)

@@ -78,6 +78,10 @@ func (s *scout) likely(e *entry.Entry) (mates []acquaintance) {
 
 // survey asks the linked mates, or else the best. It names the coarse place, and never the window.
 func (s *scout) survey() {
+	// An overloaded device has nothing to spare for what may never be wanted.
+	if s.clock.Slowdown() > 1 {
+		return
+	}
 	area := around(globe.Box(s.place.Cell))
 	linked, others := s.cluster.mates(func(place wire.Place) bool {
 		return layersMeet(place.Layer, s.place.Layer) && area.Meets(globe.Box(place.Cell))
@@ -126,7 +130,7 @@ func (s *scout) ask(mates []acquaintance, view int) {
 			s.offers = append(s.offers[max(len(s.offers)+1-maxOffers, 0):], offer{entry: e, from: mate})
 			s.cfg.OnEntry(e)
 		}
-		if s.uses(s.cfg.Methods.Prefetch, prefetchFrom) {
+		if s.uses(s.cfg.Methods.Prefetch) {
 			s.prefetch()
 		}
 		s.ask(mates[1:], view)

@@ -141,6 +141,7 @@ func TestOwnNetworkComesFirstThenOthersThenTheHolders(t *testing.T) {
 	eastEnd := geo.Box{West: 24.958, South: 60.16, East: 24.96, North: 60.161}
 	for _, p := range []*peer{home, neighbour, abroad} {
 		w.visit(p, eastEnd)
+		w.visit(p, eastEnd)
 	}
 	w.wait(2 * time.Second)
 	if group := home.Locality.Report().Group; len(group) != 2 || !slices.Contains(group, neighbour.id) {
@@ -167,7 +168,7 @@ func TestGossipIsCoarseAndEndsWithBrowsing(t *testing.T) {
 			}
 		}
 	}
-	for _, p := range w.peers[:3] {
+	for _, p := range slices.Repeat(w.peers[:3], 2) {
 		w.visit(p, square(orb.Point{24.93, 60.17}, 1e-4))
 	}
 	ours := func() (frames int) {

@@ -40,16 +40,16 @@ func runBrowsing(t *trial) {
 	table := t.table("A view with warm caches", "Peers", "Method", "% of objects nearby", "Hops to an object", "Hops of a cell read",
 		"Hops of any request", "ms", "Frames", "kB")
 	t.Plot = plot.Plot{Title: "Hops to an object while browsing", X: "peers", Y: "hops", LogX: true}
-	var results [3]browsed
+	var results [4]browsed
 	var data *gazetteer
-	sizes := t.sizes(32, 64, 256, 4096)
+	sizes := t.sizes(32, 64, 128, 4096)
 	for _, peers := range sizes {
-		for i, name := range []string{"holders alone", "clusters", "clusters, prefetch"} {
-			if i == 1 && peers > maxVisitors {
+		for i, name := range []string{"holders alone", "clusters", "clusters, prefetch", "and networks, in one"} {
+			if i%2 == 1 && peers > maxVisitors {
 				continue
 			}
 			t.play(func(p *identity.Params) {
-				p.Clusters, p.Prefetch, p.Networks = switchFor(i > 0), switchFor(i > 1), setting.Off
+				p.Clusters, p.Prefetch, p.Networks = switchFor(i > 0), switchFor(i > 1), switchFor(i > 2)
 			}, func(w *world) {
 				if data = real; data == nil {
 					data = w.madeUp(min(500*peers, 40_000), w.point)
@@ -113,7 +113,10 @@ func measureBrowsing(t *tour) browsed {
 		frames:  ratio(t.frames-frames, t.begun), kilobytes: ratio(t.sent-sent, t.begun) / 1000,
 	}
 	if all, nearby := fetched(found); all > 0 {
-		tries := found.Hops[locality.Cluster] + found.Hops[locality.Holders]
+		tries := 0
+		for _, hops := range found.Hops {
+			tries += hops
+		}
 		r.nearby, r.objectHops = 100*ratio(nearby, all), ratio(tries, all)+r.objectHops*ratio(all-nearby, all)
 	}
 	return r

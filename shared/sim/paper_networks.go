@@ -27,7 +27,8 @@ func init() {
 			"search 16 layers that have two files of 16 kB for each searcher. A searcher keeps to one layer: four times in five its " +
 			"network's favourite, or in the rows marked *mixed* any. It first reads 8 files, which leaves 4 copies of each, and then " +
 			"3 others, which are measured. A search is the whole read of a file by name: its cells, and then its object. Bytes are " +
-			"those of all the searchers' requests and the replies, their upkeep included. Clusters are off.",
+			"those of all the searchers' requests and the replies, their upkeep included. Clusters are off. Plain Chord is plain in its lookups alone: " +
+			"a request to a known peer takes our ring's shorter way, which flatters it.",
 	})
 }
 
@@ -127,9 +128,9 @@ type stopwatch struct {
 	delays *[]float64
 }
 
-func (s stopwatch) Object(e *entry.Entry, holders func(func([]byte, error)), done func([]byte, error)) {
+func (s stopwatch) Object(e *entry.Entry, cancelled func() bool, holders func(func([]byte, error)), done func([]byte, error)) {
 	asked := s.events.Now()
-	s.Nearby.Object(e, holders, func(object []byte, err error) {
+	s.Nearby.Object(e, cancelled, holders, func(object []byte, err error) {
 		*s.delays = append(*s.delays, milliseconds(s.events.Since(asked)))
 		done(object, err)
 	})

@@ -12,7 +12,6 @@ import (
 	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/plot"
-	"github.com/quadring/quadring/shared/setting"
 	"github.com/quadring/quadring/shared/store"
 	"github.com/quadring/quadring/shared/wire"
 )
@@ -41,7 +40,7 @@ func runStreet(t *trial) {
 	t.Plot = plot.Plot{Title: "Bytes sent while a crowd opens one street", X: "peers, the busiest first", Y: "kB", LogX: true}
 	var busiest, mean [2]float64
 	for i, name := range []string{"holders alone", "clusters"} {
-		t.play(func(p *identity.Params) { p.Clusters, p.Networks = switchFor(i > 0), setting.Off }, func(w *world) {
+		t.play(func(p *identity.Params) { p.Clusters = switchFor(i > 0) }, func(w *world) {
 			w.assemble(peers)
 			loads, delays := openStreet(w)
 			for rank, l := range loads {

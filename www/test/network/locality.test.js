@@ -21,18 +21,21 @@ async function twoTabs(t, methods) {
   const second = await scene.open(phone);
   await settled([first, second]);
   const { author } = await first.evaluate(() => window.quadring.info());
-  const serve = async (name) => {
-    const tile = { author, layer: "aerial", name, bbox: [0, 50, 1, 51] };
-    await first.evaluate((tile) => {
-      const bytes = new TextEncoder().encode(tile.name.repeat(2000));
-      return window.quadring.putFiles([{ ...tile, bytes }], tile);
-    }, tile);
+  const tileOf = (name) => ({ author, layer: "aerial", name, bbox: [0, 50, 1, 51] });
+  const fetchAll = async (name) => {
     for (const tab of [first, second]) {
-      const text = await tab.evaluate(async (tile) => new TextDecoder().decode(await window.quadring.file(tile)), tile);
-      assert.equal(text, name.repeat(2000));
+      const decoded = async (tile) => new TextDecoder().decode(await window.quadring.file(tile));
+      assert.equal(await tab.evaluate(decoded, tileOf(name)), name.repeat(2000));
     }
   };
-  return { first, second, serve, from: (await inspect(first)).self };
+  const serve = async (name) => {
+    await first.evaluate((tile) => {
+      const bytes = new TextEncoder().encode(tile.name.repeat(2000));
+      return window.quadring.putFiles([{ ...tile, bytes }], { layer: tile.layer });
+    }, tileOf(name));
+    await fetchAll(name);
+  };
+  return { first, second, serve, fetchAll, from: (await inspect(first)).self };
 }
 
 describe("nearby sources", { concurrency: 2 }, () => {
@@ -53,10 +56,12 @@ describe("nearby sources", { concurrency: 2 }, () => {
   });
 
   test("the relay's tag puts tabs on their network's ring, which finds a copy", async (t) => {
-    const { first, second, serve, from } = await twoTabs(t, { clusters: "off", networks: "on" });
+    const { first, second, serve, fetchAll, from } = await twoTabs(t, { clusters: "off", networks: "on" });
     await serve("14/1/2");
     assert.equal((await latest(second)).origin, "holders");
     await until("one ring", async () => {
+      // A tab joins once it has browsed for a while.
+      await fetchAll("14/1/2");
       const groups = await Promise.all([first, second].map(async (tab) => (await nearby(tab)).group));
       return groups.every((group) => group?.members.length === 2 && group.network >= 2 ** 32);
     });
