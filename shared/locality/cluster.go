@@ -18,7 +18,7 @@ const (
 	// Clusters are the cells of every clusterStep-th level. A peer that finds
 	// too few members in its own also enrols in the next above.
 	clusterStep = 3
-	// A peer gossips after GossipPeriod, and twice as late after each exchange that taught it nothing.
+	// GossipPeriod is the wait for the next exchange. It doubles after each that taught nothing, up to calmPeriod.
 	GossipPeriod = 2 * time.Second
 	calmPeriod   = 16 * time.Second
 	// A peer wants links to linkedMates of its view, and dials once in dialGap at most.

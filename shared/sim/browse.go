@@ -80,13 +80,14 @@ func (t *tour) admit(p *peer) {
 
 // move pans by up to a whole view or, one time in four, zooms a step in or out, or back.
 func (t *tour) move(v *visitor) geo.Box {
-	if t.whim.IntN(4) > 0 {
+	switch {
+	case t.whim.IntN(4) > 0:
 		for i, limit := range []float64{180, 90} {
 			v.centre[i] = min(max(v.centre[i]+math.Ldexp(v.reach, v.zoom)*(4*t.whim.Float64()-2), -limit), limit)
 		}
-	} else if v.zoom == 0 {
+	case v.zoom == 0:
 		v.zoom = 2*t.whim.IntN(2) - 1
-	} else {
+	default:
 		v.zoom = 0
 	}
 	return square(v.centre, math.Ldexp(v.reach, v.zoom))

@@ -131,10 +131,10 @@ func (n *network) delay() time.Duration {
 
 // between is the delay of a frame from one peer to another.
 func (n *network) between(from, to *peer) time.Duration {
-	switch {
-	case from.tag == 0:
+	switch from.tag {
+	case 0:
 		return n.delay()
-	case from.tag == to.tag:
+	case to.tag:
 		return withinNetwork
 	}
 	return acrossNetworks

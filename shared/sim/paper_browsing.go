@@ -31,9 +31,9 @@ type browsed struct {
 }
 
 func runBrowsing(t *trial) {
-	var real *gazetteer
+	var given *gazetteer
 	if t.Data != "" {
-		if real, t.failure = readGazetteer(t.Data); t.failure != nil {
+		if given, t.failure = readGazetteer(t.Data); t.failure != nil {
 			return
 		}
 	}
@@ -51,7 +51,7 @@ func runBrowsing(t *trial) {
 			t.play(func(p *identity.Params) {
 				p.Clusters, p.Prefetch, p.Networks = switchFor(i > 0), switchFor(i > 1), switchFor(i > 2)
 			}, func(w *world) {
-				if data = real; data == nil {
+				if data = given; data == nil {
 					data = w.madeUp(min(500*peers, 40_000), w.point)
 				}
 				w.assemble(peers)

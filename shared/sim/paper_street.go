@@ -26,7 +26,7 @@ func init() {
 	})
 }
 
-const rushHour = 10 * time.Second
+const rush = 10 * time.Second
 
 // load is the bytes that a peer has sent, by what they were for.
 type load struct{ objects, cells, lookups, rest int }
@@ -66,13 +66,13 @@ func openStreet(w *world) ([]load, []float64) {
 	town := w.madeUp(6000, func() orb.Point { return orb.Point{24.92 + 0.04*w.random.Float64(), 60.16 + 0.02*w.random.Float64()} })
 	w.publish(town)
 	const renewal = store.LeaseLife / 3
-	w.wait(renewal - (w.events.Now()+rushHour/2)%renewal)
+	w.wait(renewal - (w.events.Now()+rush/2)%renewal)
 
 	sent := map[*peer]*load{}
 	t := &tour{world: w, gazetteer: town}
 	for _, p := range w.peers {
 		sent[p] = new(load)
-		w.events.After(w.upTo(rushHour), func() { t.show(&visitor{peer: p}, geo.Box{West: 24.935, South: 60.169, East: 24.947, North: 60.171}) })
+		w.events.After(w.upTo(rush), func() { t.show(&visitor{peer: p}, geo.Box{West: 24.935, South: 60.169, East: 24.947, North: 60.171}) })
 	}
 	w.overhear(func(from, _ *peer, size int, s sighting) {
 		switch l := sent[from]; s.kind {
@@ -86,7 +86,7 @@ func openStreet(w *world) ([]load, []float64) {
 			l.rest += size
 		}
 	})
-	if w.wait(rushHour + 2*time.Second); len(t.delays) < len(w.peers) {
+	if w.wait(rush + 2*time.Second); len(t.delays) < len(w.peers) {
 		w.note(fmt.Errorf("%d of %d views of the street are complete", len(t.delays), len(w.peers)))
 	}
 	var loads []load
