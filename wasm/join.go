@@ -32,7 +32,7 @@ func init() {
 	methods["open"] = bridge.Takes(func(call bridge.Call, a joining) (any, error) {
 		invitation, err := identity.ParseLink(a.Link)
 		if err != nil {
-			return nil, bridge.WithCode("bad-link", err)
+			return nil, coded("bad-link", err)
 		}
 		return join(call, invitation, a.Phone)
 	})
@@ -57,7 +57,19 @@ func init() {
 	})
 	offer("ready", func(call bridge.Call, p *peer.Peer, _ nothing) (any, error) { return nil, p.Ready(call) })
 	offer("status", func(_ bridge.Call, p *peer.Peer, _ nothing) (any, error) { return p.Status() })
+	offer("leave", func(_ bridge.Call, p *peer.Peer, _ nothing) (any, error) {
+		p.Close()
+		return nil, nil
+	})
 	offer("keep", func(_ bridge.Call, p *peer.Peer, a struct{ On bool }) (any, error) { return nil, p.Keep(a.On) })
+}
+
+// coded leaves what takes a newer build to peer.Code.
+func coded(code string, err error) error {
+	if errors.Is(err, peer.ErrOutdated) {
+		return err
+	}
+	return bridge.WithCode(code, err)
 }
 
 // join opens a map in place of the one before, and goes on telling of its settings and rules.
@@ -71,7 +83,7 @@ func join(call bridge.Call, invitation identity.Invitation, phone bool) (any, er
 	}
 	p, err := peer.Start(invitation, options)
 	if err != nil {
-		return nil, bridge.WithCode("internal", err)
+		return nil, coded("internal", err)
 	}
 	if current != nil {
 		go current.Close()

@@ -10,6 +10,8 @@ import (
 	"errors"
 	"fmt"
 	"sync/atomic"
+
+	"github.com/quadring/quadring/shared/upgrade"
 )
 
 const formatVersion = 1
@@ -25,7 +27,7 @@ const (
 var (
 	ErrFull        = errors.New("this device's storage is full")
 	ErrRefused     = errors.New("this device refuses storage")
-	ErrNewerFormat = errors.New("this device's storage was written by a newer Quadring: update or reload")
+	ErrNewerFormat = fmt.Errorf("this device's storage was written by a newer Quadring: %w", upgrade.ErrNeeded)
 )
 
 var errClosed = errors.New("the archive is closed")

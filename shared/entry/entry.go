@@ -16,6 +16,7 @@ import (
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/pack"
 	"github.com/quadring/quadring/shared/quadtree"
+	"github.com/quadring/quadring/shared/upgrade"
 	"github.com/quadring/quadring/shared/wire"
 )
 
@@ -123,7 +124,7 @@ func (e *Entry) code(c *wire.Codec) {
 	}
 	wire.Number(c, &format, math.MaxUint8)
 	if format < firstVersion || format > version {
-		c.Fail(fmt.Errorf("it has format version %d and this build reads up to version %d", format, version))
+		c.Fail(fmt.Errorf("it has %w", upgrade.Refuse(format, version)))
 	}
 	wire.Number(c, &e.Kind, Restore)
 	c.Fixed(e.Author[:])

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/quadring/quadring/shared/setting"
+	"github.com/quadring/quadring/shared/upgrade"
 )
 
 const (
@@ -77,8 +78,7 @@ func ParseLink(link string) (Invitation, error) {
 
 func parseToken(relay string, token []byte) (Invitation, error) {
 	if token[0] != plainVersion && token[0] != linkVersion {
-		return Invitation{}, fmt.Errorf("the link has format version %d and this build reads up to %d: update or reload",
-			token[0], linkVersion)
+		return Invitation{}, fmt.Errorf("the link has %w", upgrade.Refuse(token[0], linkVersion))
 	}
 	inv := Invitation{Relay: relay, Role: Role(token[1]), Params: Params{MinLevel: token[2], MaxLevel: token[3], CellEntries: token[4]}}
 	rest, keyBytes := token[linkHeadBytes:], len(secret{})+int(Owner-inv.Role)*len(PublicKey{})

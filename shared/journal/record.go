@@ -7,6 +7,7 @@ import (
 
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/erasure"
+	"github.com/quadring/quadring/shared/upgrade"
 	"github.com/quadring/quadring/shared/wire"
 )
 
@@ -15,7 +16,7 @@ const version = 1
 func codeRecord(c *wire.Codec, raw, object *[]byte) {
 	format := uint8(version)
 	if wire.Number(c, &format, math.MaxUint8); format != version {
-		c.Fail(fmt.Errorf("it has format version %d and this build reads version %d", format, version))
+		c.Fail(fmt.Errorf("it has %w", upgrade.Refuse(format, version)))
 	}
 	c.Bytes(raw, wire.MaxEntryBytes)
 	c.Bytes(object, erasure.MaxObjectBytes)

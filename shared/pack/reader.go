@@ -13,6 +13,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/quadring/quadring/shared/geo"
+	"github.com/quadring/quadring/shared/upgrade"
 )
 
 // Reader is an opened pack. It never changes, so it can be cached and shared.
@@ -41,7 +42,7 @@ func Describe(data []byte) (Pack, error) {
 // fail later. The Reader keeps no hold on data.
 func Open(data []byte) (*Reader, error) {
 	if len(data) > 0 && data[0] != version {
-		return nil, fmt.Errorf("the pack has format version %d and this build reads version %d", data[0], version)
+		return nil, fmt.Errorf("the pack has %w", upgrade.Refuse(data[0], version))
 	}
 	var r *Reader
 	body, err := bodyOf(data)

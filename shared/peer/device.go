@@ -54,6 +54,7 @@ func openDevice(p *Peer, mapID identity.Digest, options Options, fresh identity.
 		peer: p, store: options.Device, suffix: "-" + mapID.String(), ownerKeeps: options.OwnerKeeps,
 		lasting: options.DeviceError, wake: make(chan struct{}, 1),
 	}
+	p.host.report(d.lasting)
 	if d.store != nil {
 		err := d.open(fresh)
 		if !errors.Is(err, archive.ErrFull) && !errors.Is(err, archive.ErrRefused) {

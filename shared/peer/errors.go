@@ -8,6 +8,7 @@ import (
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/keeper"
+	"github.com/quadring/quadring/shared/upgrade"
 )
 
 // The failures that callers can tell apart with errors.Is.
@@ -21,6 +22,8 @@ var (
 	ErrMapClosed  = author.ErrClosed
 	ErrNotFound   = index.ErrNotFound
 	ErrIncomplete = index.ErrIncomplete
+	// ErrOutdated says that it takes a newer build.
+	ErrOutdated = upgrade.ErrNeeded
 )
 
 // Code names the kind of a failure as the JavaScript API does. Whatever is not
@@ -31,6 +34,7 @@ func Code(err error) string {
 		causes []error
 	}{
 		{"cancelled", []error{context.Canceled, ErrClosed}},
+		{"outdated", []error{ErrOutdated}},
 		{"full", []error{ErrFull, keeper.ErrTooBig, author.ErrBusy}},
 		{"forbidden", []error{ErrForbidden, author.ErrNotYours}},
 		{"closed", []error{ErrMapClosed, index.ErrBarred}},

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"github.com/pion/webrtc/v4"
 
@@ -35,12 +36,18 @@ type host struct {
 	// company that the relay last named other members.
 	droppedOut, company bool
 
+	// outdated is the first sign that this build is too old.
+	outdated atomic.Pointer[error]
+
 	mu      sync.Mutex
 	state   string
 	servers []webrtc.ICEServer
 }
 
 func (h *host) report(err error) {
+	if errors.Is(err, ErrOutdated) {
+		h.outdated.CompareAndSwap(nil, &err)
+	}
 	if err != nil && h.warn != nil {
 		h.warn(err)
 	}

@@ -161,6 +161,9 @@ func (p *Peer) Ready(ctx context.Context) error {
 	case <-p.closed:
 		return ErrClosed
 	case <-ctx.Done():
+		if err := p.host.outdated.Load(); err != nil {
+			return errors.Join(*err, ctx.Err())
+		}
 		if p.host.relayState() != relayConnected {
 			return fmt.Errorf("could not reach the relay at %s: %w", p.invitation.Relay, ctx.Err())
 		}
@@ -181,6 +184,8 @@ type Status struct {
 	Relay string `json:"relay"`
 	// StorageError says why the device cannot save, if it cannot.
 	StorageError string `json:"storageError,omitempty"`
+	// Outdated says what this build has met that takes a newer one, if anything.
+	Outdated string `json:"outdated,omitempty"`
 }
 
 // Status says how the peer is doing.
@@ -189,6 +194,9 @@ func (p *Peer) Status() (Status, error) {
 		status := Status{Status: p.node.Status(), Relay: p.host.relayState()}
 		if err := cmp.Or(p.device.trouble(), p.node.Keeper.Err); err != nil {
 			status.StorageError = err.Error()
+		}
+		if err := p.host.outdated.Load(); err != nil {
+			status.Outdated = (*err).Error()
 		}
 		return status
 	})

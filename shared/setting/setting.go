@@ -3,11 +3,12 @@
 package setting
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/quadring/quadring/shared/upgrade"
 )
 
 // Switch turns a method on or off.
@@ -170,7 +171,7 @@ func Decode(pairs []byte) (m Methods, err error) {
 		}
 	}
 	if !slices.Equal(m.Encode(), pairs) {
-		return Methods{}, errors.New("a setting that this build does not know: update or reload")
+		return Methods{}, fmt.Errorf("a setting that this build does not know: %w", upgrade.ErrNeeded)
 	}
 	return m, nil
 }

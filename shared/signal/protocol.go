@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/upgrade"
 	"github.com/quadring/quadring/shared/wire"
 )
 
@@ -95,6 +96,9 @@ func (e *VersionError) Error() string {
 	}
 	return fmt.Sprintf("the relay speaks protocol version %d and this build speaks version %d: %s", e.Theirs, Version, advice)
 }
+
+// Unwrap holds for an older relay too, since a reload fetches the page that it serves.
+func (e *VersionError) Unwrap() error { return upgrade.ErrNeeded }
 
 // Answer registers key's peer as a member of a map.
 func (m *Challenge) Answer(mapID identity.Digest, key identity.Key) *Register {

@@ -11,6 +11,7 @@ import (
 	"io"
 
 	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/upgrade"
 )
 
 // The most that a file may hold.
@@ -86,7 +87,7 @@ func Decode(file []byte) (s Snapshot, err error) {
 	case len(file) > MaxBytes:
 		return Snapshot{}, errTooBig
 	case len(rest) > 0 && rest[0] != version:
-		return refuse("it has format version %d and this build reads version %d", rest[0], version)
+		return Snapshot{}, fmt.Errorf("%w: it has %w", ErrUnusable, upgrade.Refuse(rest[0], version))
 	case len(rest) <= 1+sha256.Size || sha256.Sum256(file[:end]) != [sha256.Size]byte(file[end:]):
 		return refuse(damaged)
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/upgrade"
 )
 
 // Version is the first byte of every frame.
@@ -19,7 +20,7 @@ const (
 )
 
 // ErrVersion marks a frame from a build that speaks another protocol.
-var ErrVersion = errors.New("a peer speaks another protocol version: reload or update")
+var ErrVersion = errors.New("a peer speaks another protocol version")
 
 // Frame is what crosses a link: a message, and how it travels.
 type Frame struct {
@@ -63,7 +64,7 @@ func (f *Frame) code(c *Codec) {
 	version := uint8(Version)
 	Number(c, &version, math.MaxUint8)
 	if version != Version {
-		c.Fail(ErrVersion)
+		c.Fail(fmt.Errorf("%w: it sends %w", ErrVersion, upgrade.Refuse(version, Version)))
 	}
 	gathering := f.Routed && len(f.Route.Buckets) > 0
 	c.Flags(&f.Reply, &f.Bulk, &f.Routed, &f.Route.ToKey, &f.Signed, &gathering)

@@ -1,4 +1,4 @@
-/** The types of `window.quadring`: all that the page knows of its peer. */
+/** The types of `window.quadring` and of the npm module: all that a page knows of its peer. */
 
 import type { Feature, FeatureCollection, GeoJSON, Geometry, MultiPolygon, Polygon } from "geojson";
 
@@ -118,6 +118,8 @@ export interface Status {
   kept: boolean;
   /** Why this device's store cannot be written, if it cannot. */
   storageError?: string;
+  /** What this build has met that takes a newer one, if anything: the page should be reloaded. */
+  outdated?: string;
 }
 
 export interface Field {
@@ -315,14 +317,18 @@ export type ErrorCode =
   | "not-held"
   | "not-found"
   | "incomplete"
+  | "outdated"
   | "cancelled"
   | "internal";
 
-export interface Quadring {
-  /** Has joined the map in the address bar. The methods work before that, also offline. */
+/** One member of one map at a time. */
+export interface Peer {
+  /** Has joined the map. The methods work before that, also offline. */
   ready: Promise<void>;
   /** Makes a map, joins it as its owner, and gives the contributors' link. */
   create(settings: Settings & { title: string; methods?: Methods }): Promise<string>;
+  /** Tells the neighbours and finishes saving. Later calls are `cancelled`. Closing the tab needs no such call. */
+  leave(): Promise<void>;
   /** Gives the feature ids once the holders have them. An id that this device used in the layer is updated. */
   put(geojson: GeoJSON | string, options?: PutOptions): Promise<string[]>;
   /** Deletes this device's features for good; a moderator may name anyone's, with `author` where ids clash. */
@@ -372,11 +378,9 @@ export interface Quadring {
   forget(): Promise<void>;
   testConnection(): Promise<ConnectionTest>;
   network: Network;
-  simulate(peers: number, features: Feature[]): Promise<Simulation>;
 }
 
-declare global {
-  interface Window {
-    quadring: Quadring;
-  }
+/** The page's peer, which opens the map in the address bar. */
+export interface Quadring extends Peer {
+  simulate(peers: number, features: Feature[]): Promise<Simulation>;
 }

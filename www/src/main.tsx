@@ -5,7 +5,7 @@ import { render } from "preact";
 import { followLanguage } from "./i18n/index.ts";
 import { keepForOffline } from "./offline/register.ts";
 import { guardUnsavedWork } from "./offline/unsaved.ts";
-import { startPeer } from "./peer/index.ts";
+import { startPagePeer } from "./peer/page.ts";
 import { App } from "./shell/app.tsx";
 import { followAddress } from "./state/address.ts";
 import { loadConfig } from "./state/config.ts";
@@ -17,7 +17,7 @@ import { followStatus } from "./state/status.ts";
 import { followTheme } from "./state/theme.ts";
 
 resumeLastMap();
-window.quadring = startPeer();
+window.quadring = startPagePeer();
 
 followTheme();
 followLanguage();

@@ -60,6 +60,7 @@ export const de: Catalogue = {
   "notice.storage":
     "Dieser Browser kann deine Arbeit nicht speichern. Lass den Tab offen, bis andere Geräte sie haben. Schaffe dann Platz oder erlaube Websitedaten.",
   "notice.droppedOut": "Dieser Tab ist ausgefallen. Er kommt in {seconds} s zurück.",
+  "notice.outdated": "Diese Seite ist veraltet. Lade sie neu: Deine Arbeit ist auf diesem Gerät gespeichert.",
   "notice.why": "Warum?",
 
   "form.point": "Ort eintragen",
@@ -289,6 +290,7 @@ export const de: Catalogue = {
   "advice.bad-link": "Vielleicht wurde er abgeschnitten. Bitte noch einmal darum oder scanne den QR-Code.",
   "advice.no-webrtc":
     "Quadring braucht WebRTC. Schalte es im Browser oder in der Datenschutz-Erweiterung ein, oder nutze einen aktuellen Firefox, Chrome oder Safari.",
+  "advice.outdated": "Lade die Seite neu. Hilft das nicht, braucht das Relay ein Update.",
   "advice.reload": "Prüfe deine Verbindung und lade die Seite neu.",
 
   "error.bad-link": "Dieser Link ist beschädigt",
@@ -300,6 +302,7 @@ export const de: Catalogue = {
   "error.not-held": "Noch kein anderes Gerät hat das bestätigt",
   "error.not-found": "Das wurde nicht gefunden",
   "error.incomplete": "Ein Teil der Karte konnte nicht gelesen werden",
+  "error.outdated": "Dafür ist ein neueres Quadring nötig",
   "error.cancelled": "Abgebrochen",
   "error.internal": "Etwas ist schiefgegangen",
 

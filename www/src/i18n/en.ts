@@ -55,6 +55,7 @@ export const en = {
   "notice.storage":
     "This browser cannot store your work. Keep the tab open until other devices hold it, then free some space or allow site data.",
   "notice.droppedOut": "This tab has dropped out. It comes back in {seconds} s.",
+  "notice.outdated": "This page is out of date. Reload it: your work is safe on this device.",
   "notice.why": "Why?",
 
   "form.point": "Add a place",
@@ -281,6 +282,7 @@ export const en = {
   "advice.bad-link": "Part of it may have been cut off. Ask for it again, or scan its QR code.",
   "advice.no-webrtc":
     "Quadring needs WebRTC. Turn it on in the browser’s settings or privacy extension, or use a current Firefox, Chrome or Safari.",
+  "advice.outdated": "Reload the page. If that does not help, the relay needs an update.",
   "advice.reload": "Check your connection, then reload the page.",
 
   "error.bad-link": "This link is damaged",
@@ -292,6 +294,7 @@ export const en = {
   "error.not-held": "No other device has confirmed this yet",
   "error.not-found": "That could not be found",
   "error.incomplete": "Part of the map could not be read",
+  "error.outdated": "This needs a newer Quadring",
   "error.cancelled": "Cancelled",
   "error.internal": "Something went wrong",
 

@@ -60,6 +60,7 @@ export const es: Catalogue = {
   "notice.storage":
     "Este navegador no puede guardar tu trabajo. Deja la pestaña abierta hasta que otros dispositivos lo tengan; luego libera espacio o permite los datos del sitio.",
   "notice.droppedOut": "Esta pestaña se ha desconectado. Vuelve en {seconds} s.",
+  "notice.outdated": "Esta página está desactualizada. Recárgala: tu trabajo está guardado en este dispositivo.",
   "notice.why": "¿Por qué?",
 
   "form.point": "Añadir un lugar",
@@ -287,6 +288,7 @@ export const es: Catalogue = {
   "advice.bad-link": "Puede que esté cortado. Pídelo de nuevo o escanea su código QR.",
   "advice.no-webrtc":
     "Quadring necesita WebRTC. Actívalo en los ajustes del navegador o en tu extensión de privacidad, o usa un Firefox, Chrome o Safari actual.",
+  "advice.outdated": "Recarga la página. Si no basta, hay que actualizar el relé.",
   "advice.reload": "Comprueba tu conexión y recarga la página.",
 
   "error.bad-link": "Este enlace está dañado",
@@ -298,6 +300,7 @@ export const es: Catalogue = {
   "error.not-held": "Ningún otro dispositivo lo ha confirmado aún",
   "error.not-found": "No se ha encontrado",
   "error.incomplete": "No se pudo leer una parte del mapa",
+  "error.outdated": "Esto necesita un Quadring más reciente",
   "error.cancelled": "Cancelado",
   "error.internal": "Algo ha fallado",
 

@@ -57,6 +57,7 @@ export const zh: Catalogue = {
   "notice.unsaved": "你的部分内容只在此设备上。有其他人打开地图时会自动传出。",
   "notice.storage": "此浏览器无法保存你的内容。请保持标签页打开，直到其他设备已保存，然后清理空间或允许网站数据。",
   "notice.droppedOut": "此标签页已掉线，将在 {seconds} 秒后恢复。",
+  "notice.outdated": "此页面已过时。请重新加载：你的内容已保存在此设备上。",
   "notice.why": "为什么？",
 
   "form.point": "添加地点",
@@ -276,6 +277,7 @@ export const zh: Catalogue = {
     "此网络阻止直接连接，其他人可能联系不到你。请改用其他网络，或请中继服务器的管理者在开放端口上提供 TURN。",
   "advice.bad-link": "链接可能不完整。请重新索取，或扫描二维码。",
   "advice.no-webrtc": "Quadring 需要 WebRTC。请在浏览器设置或隐私扩展中开启，或使用新版 Firefox、Chrome 或 Safari。",
+  "advice.outdated": "请重新加载页面。如果仍然无效，则需要更新中继服务器。",
   "advice.reload": "请检查网络连接，然后重新加载页面。",
 
   "error.bad-link": "此链接已损坏",
@@ -287,6 +289,7 @@ export const zh: Catalogue = {
   "error.not-held": "尚无其他设备确认",
   "error.not-found": "未找到",
   "error.incomplete": "部分地图无法读取",
+  "error.outdated": "需要更新版本的 Quadring",
   "error.cancelled": "已取消",
   "error.internal": "出错了",
 

@@ -1,24 +1,34 @@
 /** Starts the Go peer and gives its calls their types. */
 
 import peerUrl from "wasm:peer";
-import type { Completeness, MapFeature, MapInfo, MapState, PutOptions, Quadring, Status } from "../api.ts";
-import { config } from "../config.ts";
+import type { Completeness, MapFeature, MapInfo, MapState, Peer, PutOptions, Status } from "../api.ts";
 import { type Call, connect, type Extras } from "./bridge.ts";
-import { networkOf, simulate } from "./network.ts";
-
-const phone = matchMedia("(pointer: coarse)").matches;
+import { networkOf } from "./network.ts";
 
 const following = ({ onProgress, signal }: PutOptions): Extras => ({
   onNews: (done: number, total: number) => onProgress?.(done, total),
   signal,
 });
 
-/** Calls the Go peer's methods, once the map is open. */
-export let call: Call;
+export type NewMap = Parameters<Peer["create"]>[0];
 
-export function startPeer(): Quadring {
+const creating = (link: string, { methods = {}, ...settings }: NewMap): object => ({
+  link,
+  settings,
+  methods: Object.entries(methods).map((pair) => pair.join("=")),
+});
+
+export interface Start {
+  relay: string;
+  /** The link to open or, with `settings`, the relay to make a map on. */
+  first: Promise<{ link: string; settings?: NewMap; commons?: boolean }>;
+  /** Is awaited for each map that opens. `moved` is false for the first. */
+  onOpen?: (opened: MapInfo, moved: boolean, status: () => Promise<Status>) => Promise<void>;
+}
+
+export function startPeer({ relay, first, onOpen }: Start): Peer {
   const send = connect(peerUrl);
-  const relay = new URL(".", location.href).href;
+  const phone = matchMedia("(pointer: coarse)").matches;
   const listeners = new Set<(state: MapState) => void>();
   let state: MapState | undefined;
 
@@ -31,25 +41,15 @@ export function startPeer(): Quadring {
     return { ...(await send<MapInfo>(method, { ...args, phone }, { onNews })), commons };
   }
 
-  /** People pass the address on, so it carries a contributor's rights at most, unless the device cannot keep the rest. */
-  async function addressOf({ links, role }: MapInfo): Promise<string | undefined> {
-    const { storageError } = await send<Status>("status");
-    return storageError ? links[role] : (links.contributor ?? links.viewer);
-  }
-
-  async function openAddress(): Promise<MapInfo> {
-    const [token = "", ...view] = location.hash.slice(1).split("&");
-    const commons = await config.then(
-      (known) => known.commons,
-      (error: unknown) => (token ? "" : Promise.reject(error)),
-    );
-    const opened = await open("open", { link: `${relay}#${token || commons}` }, !token || token === commons);
-    if (opened.links.moderator) history.replaceState(history.state, "", [await addressOf(opened), ...view].join("&"));
+  async function show(opened: MapInfo, moved: boolean): Promise<MapInfo> {
+    await onOpen?.(opened, moved, () => send<Status>("status"));
     return opened;
   }
 
-  let info = openAddress();
-  call = (...args) => info.then(() => send(...args));
+  let info = first.then(async ({ link, settings, commons = false }) =>
+    show(await (settings ? open("create", creating(link, settings), false) : open("open", { link }, commons)), false),
+  );
+  const call: Call = (...args) => info.then(() => send(...args));
 
   /** Leaves the map for another, and gives the link to pass on. */
   async function move(method: "open" | "create", args: object): Promise<string> {
@@ -58,17 +58,15 @@ export function startPeer(): Quadring {
     const opening = open(method, args, false);
     info = opening.catch(() => before);
     info.catch(() => {});
-    const opened = await opening;
-    const { contributor, viewer = "" } = opened.links;
-    history.pushState(null, "", await addressOf(opened));
+    const { contributor, viewer = "" } = (await show(await opening, true)).links;
     quadring.ready = call("ready");
     return contributor ?? viewer;
   }
 
-  const quadring: Quadring = {
+  const quadring: Peer = {
     ready: call("ready"),
-    create: ({ methods = {}, ...settings }) =>
-      move("create", { link: relay, settings, methods: Object.entries(methods).map((pair) => pair.join("=")) }),
+    create: (settings) => move("create", creating(relay, settings)),
+    leave: () => call("leave"),
     put: async (geojson, options = {}) => {
       const data = typeof geojson === "string" ? geojson : (JSON.stringify(geojson) ?? "");
       return call("put", { layer: options.layer }, { data, ...following(options) });
@@ -133,7 +131,6 @@ export function startPeer(): Quadring {
     forget: () => call("forget"),
     testConnection: () => call("testConnection"),
     network: networkOf(call),
-    simulate,
   };
   return quadring;
 }

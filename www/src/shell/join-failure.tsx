@@ -7,11 +7,12 @@ import { Button } from "../ui/controls.tsx";
 export function JoinFailure({ error }: { error: unknown }) {
   const { text, detail } = describeError(error);
   const code = codeOf(error);
+  const advice = code === "bad-link" || code === "no-webrtc" || code === "outdated" ? code : "reload";
   return (
     <main class="failure stack">
       <img src="icon.svg" alt="" width="56" height="56" />
       <h1>{text}</h1>
-      <p role="alert">{t(code === "bad-link" || code === "no-webrtc" ? `advice.${code}` : "advice.reload")}</p>
+      <p role="alert">{t(`advice.${advice}`)}</p>
       <p class="hint">{detail}</p>
       {code === "bad-link" ? (
         <a class="button primary" href={addressOf("")}>

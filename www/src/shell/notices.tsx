@@ -14,18 +14,19 @@ import { Button, IconButton } from "../ui/controls.tsx";
 import { Icon } from "../ui/icon.tsx";
 
 export function Notices() {
-  const { storageError, unsaved = 0, joined } = status.value ?? {};
+  const { storageError, outdated, unsaved = 0, joined } = status.value ?? {};
   const { loading, complete, sample, total } = reading.value;
   const read = joined && !loading;
   if (droppedOutFor.value > 0) return <Warning>{t("notice.droppedOut", { seconds: droppedOutFor.value })}</Warning>;
   return (
     <div class="notices" aria-live="polite">
+      {outdated && <Outdated saved={!storageError} />}
       {storageError && (
         <Warning>
           {t("notice.storage")} <small>{storageError}</small>
         </Warning>
       )}
-      {offline.value && <Warning diagnose>{t("notice.offline")}</Warning>}
+      {offline.value && !outdated && <Warning diagnose>{t("notice.offline")}</Warning>}
       {read && !complete && !offline.value && <Warning diagnose>{t("notice.incomplete")}</Warning>}
       {!panel.value && (
         <>
@@ -40,6 +41,18 @@ export function Notices() {
           )}
         </>
       )}
+    </div>
+  );
+}
+
+function Outdated({ saved }: { saved: boolean }) {
+  return (
+    <div class="notice card warning">
+      <Icon name="warning" />
+      <p>{t(saved ? "notice.outdated" : "advice.outdated")}</p>
+      <Button kind="primary" onClick={() => location.reload()}>
+        {t("action.reload")}
+      </Button>
     </div>
   );
 }
