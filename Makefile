@@ -2,6 +2,10 @@ GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 FUZZTIME ?= 5s
+PREFIX ?= /usr/local
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+BIN := bin
+GO_BUILD = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
 
 # The packages of this module that go into the browser.
 BROWSER_PACKAGES = $(shell GOOS=js GOARCH=wasm go list -deps -f '{{if and .Module .Module.Main}}{{.Dir}}{{end}}' ./wasm/...)
@@ -13,10 +17,20 @@ BUSY_TEST := www/test/network/answers.test.js
 NODE_MODULES := www/node_modules/.package-lock.json
 
 .PHONY: bench bench-go build page run test test-go test-browser test-network crowd soak chromium lint lint-go lint-www fuzz seeds reproduce clean
+.PHONY: binaries dist install test-install audit
 
 build: page
-	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/quadring-relay ./relay
-	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/quadring ./shared/cmd/quadring
+	@$(MAKE) --no-print-directory binaries
+
+binaries:
+	$(GO_BUILD) -o $(BIN)/quadring-relay$(shell go env GOEXE) ./relay
+	$(GO_BUILD) -o $(BIN)/quadring$(shell go env GOEXE) ./shared/cmd/quadring
+
+dist: page
+	.ci/dist $(VERSION) $(PLATFORMS)
+
+install: build
+	.ci/install $(BIN) '$(PREFIX)' '$(DESTDIR)'
 
 page: $(NODE_MODULES)
 	$(NPM) run build
@@ -27,7 +41,7 @@ run: build
 
 # Full compression would add half a minute.
 test: export QUADRING_QUICK = 1
-test: test-go test-browser test-network
+test: test-go test-browser test-network test-install
 
 test-go:
 	go mod download
@@ -39,6 +53,9 @@ test-browser: chromium build
 test-network: chromium build
 	$(NODE_TEST) $(BUSY_TEST)
 	$(NODE_TEST) --test-concurrency=2 $(filter-out $(BUSY_TEST),$(wildcard www/test/network/*.test.js))
+
+test-install: chromium $(NODE_MODULES)
+	.ci/install-test
 
 crowd soak: chromium build
 	$(NODE_TEST) www/test/network/$@.js
@@ -69,6 +86,11 @@ lint-www: $(NODE_MODULES)
 	$(NPM) run lint
 	$(NPM) run typecheck
 
+# Both ask a database of advisories over the network.
+audit:
+	go run golang.org/x/vuln/cmd/govulncheck@v1.10.0 ./...
+	$(NPM) audit
+
 fuzz:
 	.ci/fuzz $(FUZZTIME)
 
@@ -88,7 +110,7 @@ bin/findings/%.json: $(shell find shared -name '*.go')
 	mv $@.part $@
 
 clean:
-	rm -rf bin www/dist
+	rm -rf bin dist www/dist www/module
 
 $(NODE_MODULES): www/package.json www/package-lock.json
 	$(NPM) ci
