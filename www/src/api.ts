@@ -238,9 +238,27 @@ export interface Whereabouts {
   bbox: BBox;
   /** Fragments that rebuild its object; 0 where the object rides inside its entry. */
   needed: number;
-  holders: (Contact & { holds: boolean; fragments: number[] })[];
+  /** `extra` is the copies of other fragments that a holder keeps while the object is much read. */
+  holders: (Contact & { holds: boolean; fragments: number[]; extra: number[] })[];
   /** Distinct devices that hold it, this one included. */
   devices: number;
+  /** Null where the object rides inside its entry, or no holder has it. */
+  redundancy: Redundancy | null;
+}
+
+/** How much of an object its holders have. */
+export interface Redundancy {
+  /** From 0 to 1, at which each holder has all of it. */
+  r: number;
+  /** The holders that a read needs. */
+  z: number;
+  /** Whether these follow its demand. */
+  adaptive: boolean;
+  /** The reads among its last `operations`. */
+  reads: number;
+  operations: number;
+  /** The contacts that so many reads save at `z`, against an object that nobody reads. */
+  profit: number;
 }
 
 /** One request of a query. */

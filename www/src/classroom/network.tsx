@@ -14,6 +14,7 @@ import { boundsOf, boxPolygon, globe } from "../values/geometry.ts";
 import { DropOut, SimulationControls, simulatedKey } from "./experiments.tsx";
 import { Lookups } from "./lookups.tsx";
 import { Nearby } from "./nearby.tsx";
+import { RedundancyFigures } from "./redundancy.tsx";
 import { Ring, shortId } from "./ring.tsx";
 import { TraceSteps, usePlayback } from "./trace.tsx";
 
@@ -74,6 +75,13 @@ function NetworkView({ simulation }: { simulation?: Simulation }) {
       {trace && <TraceSteps trace={trace} nowMs={nowMs} self={inspection.self} onClear={() => setTrace(undefined)} />}
       <section class="stack">
         <h3>{feature ? t("network.holdersOf", { name: featureLabel(feature) }) : t("network.holders")}</h3>
+        {feature && whereabouts?.redundancy && (
+          <RedundancyFigures
+            redundancy={whereabouts.redundancy}
+            network={network}
+            bbox={boundsOf([feature.geometry])}
+          />
+        )}
         {whereabouts ? (
           <Holders whereabouts={whereabouts} self={inspection.self} />
         ) : (
@@ -133,13 +141,16 @@ function Holders({ whereabouts, self }: { whereabouts: Whereabouts; self: string
         <strong>{t("held.devices", { count: devices })}</strong>
       </p>
       <ul class="holders">
-        {holders.map(({ id, holds, fragments }) => (
+        {holders.map(({ id, holds, fragments, extra }) => (
           <li key={id}>
             <code>{id === self ? t("network.self") : shortId(id)}</code>
             {!holds
               ? t("network.lacks")
               : fragments.length > 0
-                ? `${t("network.fragments")} ${fragments.join(", ")}`
+                ? `${t("network.fragments")} ${[fragments, extra]
+                    .map((list) => list.join(", "))
+                    .filter(Boolean)
+                    .join(" + ")}`
                 : t("network.whole")}
           </li>
         ))}
