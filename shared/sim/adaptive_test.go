@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -155,6 +156,24 @@ func TestChaosUnderACrowdOfReaders(t *testing.T) {
 				})
 			}
 			playChaos(s.world, len(s.peers))
+		})
+	}
+}
+
+func TestTheExperimentsOnHoldersRunSmall(t *testing.T) {
+	for name, peers := range map[string]int{"coding": 16, "failures": 34} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			found, err := Reproduce(name, Options{Peers: peers, Seed: 1})
+			if err != nil || len(found.Targets) != 3 {
+				t.Fatalf("%+v: %v", found, err)
+			}
+			// In so small a ring, failures are too far from independent for the formula.
+			for _, target := range found.Targets {
+				if !target.Met && !strings.Contains(target.Aim, "formula") {
+					t.Errorf("%+v", target)
+				}
+			}
 		})
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/index"
-	"github.com/quadring/quadring/shared/wire"
+	"github.com/quadring/quadring/shared/store"
 )
 
 const (
@@ -47,7 +47,7 @@ func chaosPeers(w *world) int {
 func playChaos(w *world, peers int) {
 	c := &chaos{world: w, room: min(peers+4, 100)}
 	w.assemble(peers)
-	if peers >= 3 && w.chance(0.2) {
+	if min(peers, c.holders()) >= 3 && w.chance(0.2) {
 		w.anyPeer().lie()
 	}
 	if w.chance(0.2) {
@@ -96,6 +96,9 @@ func (c *chaos) work() {
 	p.step(func() { start(func(error) {}) })
 }
 
+// holders is the number that a cell has, on which the map's promises rest.
+func (c *chaos) holders() int { return store.LayoutOf(c.invitation.Params.Methods).Holders() }
+
 func (c *chaos) parted() bool {
 	return c.oneWay > 0 || slices.ContainsFunc(c.peers, func(p *peer) bool { return p.side != 0 })
 }
@@ -116,7 +119,7 @@ func (c *chaos) onSettled() {
 		c.bind(c.unbound)
 		c.unbound = nil
 	}
-	c.split, c.veterans, c.spare = false, slices.Clone(c.peers), min(12, len(c.peers)*3/4)
+	c.split, c.veterans, c.spare = false, slices.Clone(c.peers), min(c.holders(), len(c.peers))*3/4
 	if slices.ContainsFunc(c.peers, func(p *peer) bool { return p.liar }) {
 		c.spare--
 	}
@@ -183,7 +186,7 @@ func (c *chaos) stopRelay() {
 func (c *chaos) partition() {
 	// Where a side may lack all of a cell's holders, a liar that claims to be the
 	// last of them cannot be told from one that is.
-	if c.room > wire.MaxHolders && slices.ContainsFunc(c.peers, func(p *peer) bool { return p.liar }) {
+	if c.room > c.holders() && slices.ContainsFunc(c.peers, func(p *peer) bool { return p.liar }) {
 		return
 	}
 	share := c.random.Float64()
