@@ -72,14 +72,18 @@ func (s *Store) fitExtras() {
 		}
 	}
 	for _, r := range s.warm {
-		h, holders := r.heat, s.adaptable(r)
-		lacking := h.share - r.servable().Count()
-		// Durability comes first: repair shares the same narrow way.
-		if holders != nil && h.share > s.layout.Share(len(holders)) && lacking > 0 && r.repair == nil && !h.gathering && s.clock.Now() >= h.next &&
-			s.gatheringsRunning < maxGatherings && lacking*erasure.FragmentBytes(r.entry.Size) < s.extraRoom() {
+		if holders := s.adaptable(r); holders != nil && s.gatheringsRunning < maxGatherings && s.mayGather(r, len(holders)) {
 			s.gather(r, holders)
 		}
 	}
+}
+
+func (s *Store) mayGather(r *record, holders int) bool {
+	h := r.heat
+	lacking := h.share - r.servable().Count()
+	wanted := h.share > s.layout.Share(holders) && lacking > 0 && lacking*erasure.FragmentBytes(r.entry.Size) < s.extraRoom()
+	// Extras are a luxury: the object's repair comes first, and so does all else on an overloaded device.
+	return wanted && !h.gathering && s.clock.Now() >= h.next && r.repair == nil && s.clock.Slowdown() == 1
 }
 
 // gather copies fragments from the holder opposite this one in the list, and those after it.
