@@ -57,6 +57,8 @@ func (c *cluster) init(l *Locality) {
 
 func clusterOf(cell quadtree.Cell) quadtree.Cell { return cell[:cell.Level()/clusterStep*clusterStep] }
 
+func topicOf(cell quadtree.Cell) identity.ID { return hashOf("cluster", []byte(cell)) }
+
 // follow keeps the cluster in step with what the peer looks at.
 func (c *cluster) follow() {
 	if c.rankedFor != c.place || c.timer == nil {
@@ -64,18 +66,21 @@ func (c *cluster) follow() {
 		c.merge(nil)
 		c.gossipAfter(GossipPeriod)
 	}
-	patience := renewPeriod
-	if len(c.view) == 0 {
+	cell, patience := clusterOf(c.place.Cell), renewPeriod
+	// A head that has just taken over knows nobody.
+	if head, known := c.cfg.Ring.Successor(topicOf(cell)); c.head == 0 || known && head.ID != c.head {
+		patience = GossipPeriod / 2
+	} else if len(c.view) == 0 {
 		patience = calmPeriod
 	}
-	if cell := clusterOf(c.place.Cell); !c.enrolling && (!c.enrolled || cell != c.cell || c.clock.Since(c.enrolledAt) >= patience) {
+	if !c.enrolling && (!c.enrolled || cell != c.cell || c.clock.Since(c.enrolledAt) >= patience) {
 		c.cell, c.enrolled, c.enrolling, c.enrolledAt = cell, true, true, c.clock.Now()
 		c.enrolIn(cell)
 	}
 }
 
 func (c *cluster) enrolIn(cell quadtree.Cell) {
-	c.heads.enrol(wire.Enrol{Topic: hashOf("cluster", []byte(cell)), Join: true}, func(head identity.ID, members []acquaintance, err error) {
+	c.heads.enrol(wire.Enrol{Topic: topicOf(cell), Join: true}, func(head identity.ID, members []acquaintance, err error) {
 		if cell == c.cell {
 			c.head = head
 		}

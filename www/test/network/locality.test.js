@@ -41,6 +41,7 @@ async function twoTabs(t, methods) {
 describe("nearby sources", { concurrency: 2 }, () => {
   test("a cluster serves tiles and packs, and the network view shows it", async (t) => {
     const { first, second, serve, from } = await twoTabs(t, { clusters: "on", networks: "off" });
+    await until("a cluster", async () => (await nearby(second)).cluster?.mates.length === 1);
     await serve("14/1/2");
     assert.deepEqual(await latest(second), { origin: "cluster", from, name: "14/1/2" });
     await put(first, ["oak"], "trees");
