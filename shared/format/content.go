@@ -166,10 +166,10 @@ func (r *reading) conversion(system *crs.UnsupportedError) string {
 	if system != nil && system.Code != 0 {
 		name = fmt.Sprintf("-s_srs EPSG:%d %s", system.Code, name)
 	}
-	switch strings.ToLower(path.Ext(r.source.Name)) {
-	case ".tif", ".tiff", ".png", ".jpg", ".jpeg":
+	switch {
+	case extensionAmong(r.source.Name, pictureExtensions) != "":
 		return "gdalwarp -t_srs EPSG:3857 -dstalpha " + name + " out.tif"
-	case ".csv", ".tsv":
+	case extensionAmong(r.source.Name, []string{".csv", ".tsv"}) != "":
 		name += fmt.Sprintf(" -oo X_POSSIBLE_NAMES=%q -oo Y_POSSIBLE_NAMES=%q", cmp.Or(r.options.Lon, "x,east*"), cmp.Or(r.options.Lat, "y,north*"))
 	}
 	return "ogr2ogr -t_srs EPSG:4326 out.geojson " + name

@@ -245,7 +245,7 @@ func fuzz(f *testing.F, wrap func(string) string, seeds ...string) {
 func asIs(text string) string { return text }
 
 func FuzzText(f *testing.F) {
-	fuzz(f, asIs, cafeTable, cafes["minutes"], cafes["decimal commas"], cafes["UTF-16"], cafeJSON, "SRID=27700;MULTIPOLYGON Z(((1 2 3,4 5 6,1 9 1,1 2 3)))")
+	fuzz(f, asIs, cafeTable, "n;latlon\n1,250.125;(1.5, 2.5)", cafes["minutes"], cafes["decimal commas"], cafes["UTF-16"], cafeJSON, "SRID=27700;MULTIPOLYGON Z(((1 2 3,4 5 6,1 9 1,1 2 3)))")
 }
 
 func FuzzXML(f *testing.F) {

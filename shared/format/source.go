@@ -1,7 +1,6 @@
 package format
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"path"
@@ -9,15 +8,10 @@ import (
 	"strings"
 
 	"github.com/quadring/quadring/shared/format/unpack"
-	"github.com/quadring/quadring/shared/format/xlsx"
 )
 
-const (
-	// MaxFileBytes is the size of the largest file.
-	MaxFileBytes = unpack.MaxBytes
-	// maxArchiveDepth is how deep archives may lie in one another.
-	maxArchiveDepth = 3
-)
+// MaxFileBytes is the size of the largest file.
+const MaxFileBytes = unpack.MaxBytes
 
 // ErrTooLarge is for a file past MaxFileBytes.
 var ErrTooLarge = fmt.Errorf("it is over %d MB, the limit: split it", MaxFileBytes>>20)
@@ -37,6 +31,7 @@ type Source struct {
 }
 
 var (
+	pictureExtensions   = []string{".png", ".jpg", ".jpeg", ".tif", ".tiff"}
 	worldExtensions     = []string{".pgw", ".pngw", ".jgw", ".jpgw", ".jpegw", ".tfw", ".tifw", ".tiffw", ".wld"}
 	companionExtensions = append([]string{".dbf", ".shx", ".prj", ".cpg", ".cst", ".aux.xml"}, worldExtensions...)
 	// ignoredExtensions are the indexes and notes that GIS programs leave beside their files.
@@ -72,9 +67,9 @@ func Accompanies(companion, main string) bool {
 	case ".dbf", ".shx", ".cpg", ".cst":
 		return own == ".shp"
 	case ".prj":
-		return slices.Contains(strings.Fields(".shp .csv .tsv .txt .wkt .png .jpg .jpeg .tif .tiff"), own)
+		return slices.Contains(strings.Fields(".shp .csv .tsv .txt .wkt"), own) || slices.Contains(pictureExtensions, own)
 	}
-	return slices.Contains(strings.Fields(".png .jpg .jpeg .tif .tiff"), own)
+	return slices.Contains(pictureExtensions, own)
 }
 
 // Open finds the data sets among some files: it unpacks archives, and joins a
@@ -127,90 +122,4 @@ func open(given []File, budget *unpack.Budget, depth int) (sources []Source, err
 		return nil, errors.New("there is no file with map data")
 	}
 	return sources, nil
-}
-
-func gunzip(file File, budget *unpack.Budget) (File, error) {
-	if len(file.Data) > MaxFileBytes {
-		return file, ErrTooLarge
-	}
-	for depth := 0; bytes.HasPrefix(file.Data, []byte("\x1f\x8b")); depth++ {
-		if depth == maxArchiveDepth {
-			return file, errTooNested
-		}
-		data, err := budget.Gunzip(file.Data)
-		if err != nil {
-			return file, err
-		}
-		file = File{file.Name[:len(file.Name)-len(extensionAmong(file.Name, []string{".gz"}))], data}
-	}
-	return file, nil
-}
-
-var errTooNested = fmt.Errorf("its archives lie over %d deep in one another, the limit", maxArchiveDepth)
-
-func isZip(data []byte) bool {
-	return bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("PK\x05\x06"))
-}
-
-// expand gives the data sets in a zip file, and any other source as it is.
-func (s Source) expand(budget *unpack.Budget, depth int) ([]Source, error) {
-	if !isZip(s.Data) {
-		return []Source{s}, nil
-	}
-	archive, err := budget.OpenZip(s.Data)
-	switch {
-	case err != nil:
-		return nil, err
-	case archive.Has(xlsx.WorkbookPart):
-		return []Source{s}, nil
-	case archive.Has("content.xml") && archive.Has("mimetype"):
-		return nil, errors.New("it is an OpenDocument file: save it as xlsx or CSV")
-	case depth == maxArchiveDepth:
-		return nil, errTooNested
-	}
-	wanted, left := chooseMembers(archive.Names)
-	var files []File
-	for _, name := range wanted {
-		data, err := archive.Read(name)
-		if err != nil {
-			return nil, err
-		}
-		files = append(files, File{name, data})
-	}
-	sources, err := open(files, budget, depth+1)
-	if err != nil {
-		return nil, err
-	}
-	if len(left) > 0 {
-		sources[0].warnings = append(sources[0].warnings, fmt.Sprintf("%d other files of the archive are left out: %.200s", len(left), strings.Join(left, ", ")))
-	}
-	for i := range sources {
-		// A KMZ calls its document doc.kml, which tells nobody anything.
-		if strings.EqualFold(sources[i].Name, "doc.kml") {
-			sources[i].Name = s.Name
-		} else {
-			sources[i].Name = s.Name + "/" + sources[i].Name
-		}
-	}
-	return sources, nil
-}
-
-// chooseMembers keeps to shapefiles or KML where there are any, since the tables
-// and pictures beside those are notes and icons. left is the data passed over.
-func chooseMembers(names []string) (wanted, left []string) {
-	kinds := dataExtensions
-	for _, first := range []string{".kml", ".shp"} {
-		if slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(path.Ext(name), first) }) {
-			kinds = []string{first}
-		}
-	}
-	for _, name := range names {
-		switch {
-		case len(names) == 1, extensionAmong(name, kinds) != "", IsCompanion(name):
-			wanted = append(wanted, name)
-		case extensionAmong(name, dataExtensions) != "" && kinds[0] != ".kml":
-			left = append(left, name)
-		}
-	}
-	return wanted, left
 }

@@ -22,18 +22,17 @@ type Format struct {
 	Name string
 	// Extension starts with its dot.
 	Extension string
-	MediaType string
 	// write leaves its errors for Flush to report.
 	write func(*bufio.Writer, []geo.Feature)
 }
 
 // Formats lists them all, the usual one first.
 var Formats = []Format{
-	{"geojson", ".geojson", "application/geo+json", writeCollection},
-	{"geojsonl", ".geojsonl", "application/x-ndjson", writeLines},
-	{"csv", ".csv", "text/csv", table.WriteCSV},
-	{"gpx", ".gpx", "application/gpx+xml", gpx.Write},
-	{"kml", ".kml", "application/vnd.google-earth.kml+xml", kml.Write},
+	{"geojson", ".geojson", writeCollection},
+	{"geojsonl", ".geojsonl", writeLines},
+	{"csv", ".csv", table.WriteCSV},
+	{"gpx", ".gpx", gpx.Write},
+	{"kml", ".kml", kml.Write},
 }
 
 var aliases = map[string]string{"json": "geojson", "ndjson": "geojsonl", "jsonl": "geojsonl"}

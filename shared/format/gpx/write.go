@@ -54,23 +54,16 @@ func position(vertex batch.Vertex) string {
 }
 
 func details(feature geo.Feature) string {
-	var name, description string
+	elements, properties := xmltree.Details(feature, "desc")
 	var others strings.Builder
 	others.WriteString(xmltree.IDElement(feature.ID))
-	for _, property := range xmltree.Properties(feature) {
-		switch {
-		case property.Name == "name" && !property.JSON:
-			name = "<name>" + property.Value + "</name>"
-		case property.Name == "description" && !property.JSON:
-			description = "<desc>" + property.Value + "</desc>"
-		default:
-			fmt.Fprintf(&others, "<quadring:property %s>%s</quadring:property>", property.Attributes(), property.Value)
-		}
+	for _, property := range properties {
+		fmt.Fprintf(&others, "<quadring:property %s>%s</quadring:property>", property.Attributes(), property.Value)
 	}
 	if others.Len() == 0 {
-		return name + description
+		return elements
 	}
-	return name + description + "<extensions>" + others.String() + "</extensions>"
+	return elements + "<extensions>" + others.String() + "</extensions>"
 }
 
 // flat is a geometry as GPX can hold it.

@@ -17,7 +17,7 @@ import (
 func Read(text []byte, out *batch.Batch) error {
 	row := 0
 	numeric := map[string]bool{}
-	_, err := xmltree.Walk(text, func(node *xmltree.Node, offset int) error {
+	visit := func(node *xmltree.Node, offset int) error {
 		if node.Is("SimpleField") {
 			kind := strings.TrimPrefix(node.Attr("type"), "xsd:")
 			numeric[node.Parent.Attr("id")+"#"+node.Attr("name")] = slices.Contains(numberTypes, kind)
@@ -30,7 +30,11 @@ func Read(text []byte, out *batch.Batch) error {
 			out.Add(row, feature)
 		}
 		return out.Step(offset, len(text))
-	}, "Placemark", "GroundOverlay", "PhotoOverlay", "ScreenOverlay", "NetworkLink", "SimpleField")
+	}
+	root, err := xmltree.Walk(text, visit, "Placemark", "GroundOverlay", "PhotoOverlay", "ScreenOverlay", "NetworkLink", "SimpleField")
+	if root.Is("Placemark") { // A walk does not visit the root.
+		return visit(root, len(text))
+	}
 	return err
 }
 

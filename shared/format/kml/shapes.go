@@ -10,10 +10,8 @@ import (
 
 	"github.com/quadring/quadring/shared/format/batch"
 	"github.com/quadring/quadring/shared/format/xmltree"
+	"github.com/quadring/quadring/shared/geo"
 )
-
-// MaxNesting is how deep multi-geometries may lie in one another.
-const MaxNesting = 8
 
 type shapeReader struct {
 	batch.Shaper
@@ -23,8 +21,8 @@ type shapeReader struct {
 
 // within reads the shapes among an element's children, leaving out empty ones.
 func (r *shapeReader) within(node *xmltree.Node, depth int) (shapes []orb.Geometry) {
-	if depth > MaxNesting {
-		r.err = fmt.Errorf("its geometries nest over %d deep, the limit", MaxNesting)
+	if depth > geo.MaxNesting {
+		r.err = fmt.Errorf("its geometries nest over %d deep, the limit", geo.MaxNesting)
 		return nil
 	}
 	for _, child := range node.Children {

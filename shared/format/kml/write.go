@@ -29,22 +29,15 @@ func Write(out *bufio.Writer, features []geo.Feature) {
 }
 
 func details(feature geo.Feature) string {
-	var name, description string
+	elements, properties := xmltree.Details(feature, "description")
 	var others strings.Builder
-	for _, property := range xmltree.Properties(feature) {
-		switch {
-		case property.Name == "name" && !property.JSON:
-			name = "<name>" + property.Value + "</name>"
-		case property.Name == "description" && !property.JSON:
-			description = "<description>" + property.Value + "</description>"
-		default:
-			fmt.Fprintf(&others, "<Data %s><value>%s</value></Data>", property.Attributes(), property.Value)
-		}
+	for _, property := range properties {
+		fmt.Fprintf(&others, "<Data %s><value>%s</value></Data>", property.Attributes(), property.Value)
 	}
 	if others.WriteString(xmltree.IDElement(feature.ID)); others.Len() == 0 {
-		return name + description
+		return elements
 	}
-	return name + description + "<ExtendedData>" + others.String() + "</ExtendedData>"
+	return elements + "<ExtendedData>" + others.String() + "</ExtendedData>"
 }
 
 type shapeWriter struct {

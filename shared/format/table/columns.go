@@ -109,11 +109,11 @@ func isFraction(text string) bool {
 
 // ungroup takes the separators out of a number in the thousands, or gives "".
 func ungroup(text string, decimal byte) string {
-	match := grouped.FindStringSubmatch(text)
-	if match == nil || match[1] == string(decimal) {
+	separator, _ := grouping(text)
+	if separator == "" || separator == string(decimal) {
 		return ""
 	}
-	if number := strings.ReplaceAll(text, match[1], ""); isPlainNumber(number, decimal) {
+	if number := strings.ReplaceAll(text, separator, ""); isPlainNumber(number, decimal) {
 		return number
 	}
 	return ""

@@ -24,8 +24,32 @@ var (
 	fraction = regexp.MustCompile(`^[^.,]*\d([.,])\d+[^.,]*$`)
 	// 529,177 may be a fraction or a whole number.
 	thousands = regexp.MustCompile(`^-?[1-9]\d{0,2}[.,]\d{3}$`)
-	grouped   = regexp.MustCompile(`^-?[1-9]\d{0,2}(?:([., '’\x{a0}\x{202f}])\d{3})+(?:([.,])\d+)?$`)
 )
+
+var firstGroup = regexp.MustCompile(`^-?[1-9]\d{0,2}([., '’\x{a0}\x{202f}])\d{3}`)
+
+// grouping gives what separates a number's thousands, or "", and its decimal mark,
+// or 0. Only the first separator parts groups: 1,250.125 ends in a fraction.
+func grouping(text string) (separator string, mark byte) {
+	match := firstGroup.FindStringSubmatch(text)
+	if match == nil {
+		return "", 0
+	}
+	separator, rest := match[1], text[len(match[0]):]
+	for strings.HasPrefix(rest, separator) {
+		var group string
+		if group, rest = digits(rest[len(separator):]); len(group) != 3 {
+			return "", 0
+		}
+	}
+	if rest == "" {
+		return separator, 0
+	}
+	if part, end := digits(rest[1:]); (rest[0] == '.' || rest[0] == ',') && part != "" && end == "" {
+		return separator, rest[0]
+	}
+	return "", 0
+}
 
 // shownMark gives the decimal mark that a value proves, or 0.
 func shownMark(text string, mayBeThousands bool) byte {
@@ -35,13 +59,12 @@ func shownMark(text string, mayBeThousands bool) byte {
 	if match := fraction.FindStringSubmatch(text); match != nil {
 		return match[1][0]
 	}
-	switch match := grouped.FindStringSubmatch(text); {
-	case match == nil:
-	case match[2] != "":
-		return match[2][0]
-	case match[1] == ".":
+	switch separator, mark := grouping(text); {
+	case mark != 0:
+		return mark
+	case separator == ".":
 		return ','
-	case match[1] == ",":
+	case separator == ",":
 		return '.'
 	}
 	return 0
@@ -135,10 +158,9 @@ func leadingMinus(text string) string {
 
 func (m marks) spelledOut(text string, axis int) (float64, bool) {
 	// Metres are grouped even when no system is given, and must be seen as metres.
-	if match := grouped.FindStringSubmatch(text); match != nil && match[1] != match[2] && (m.projected || match[2] != "" && match[1] != " ") {
-		if match[1] != string(m.coordinates) {
-			text = strings.ReplaceAll(text, match[1], "")
-		}
+	separator, mark := grouping(text)
+	if separator != "" && separator != string(m.coordinates) && (m.projected || mark != 0 && separator != " ") {
+		text = strings.ReplaceAll(text, separator, "")
 	}
 	if m.coordinates == ',' && strings.Contains(text, ".") || m.coordinates == '.' && strings.Contains(text, ",") {
 		return 0, false

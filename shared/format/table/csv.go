@@ -61,7 +61,7 @@ func (c *CSV) score(choice Choice) []int {
 	c.Err = nil
 	top := findHeader(head(c.Rows), choice)
 	score := []int{0, 0, len(top.names)}
-	if top.named || c.Err != nil { // Too many columns must be refused as such.
+	if top.named || len(top.pairColumns(choice)) > 0 || c.Err != nil { // Too many columns must be refused as such.
 		score[0] = 1
 	}
 	for _, row := range top.below {

@@ -81,7 +81,7 @@ type Layout struct {
 // HasPositions reports whether a table's header says where its geometry is.
 func HasPositions(rows Rows, choice Choice) bool {
 	top := findHeader(head(rows), choice)
-	return top.named || len(top.wktColumns()) > 0
+	return top.named || len(top.wktColumns()) > 0 || len(top.pairColumns(choice)) > 0
 }
 
 // Read makes a feature of each row below the header.
@@ -193,6 +193,13 @@ func (r *rowReader) geometry(row Row) (geo.Geometry, error) {
 			return r.systems.Parse(text)
 		}
 		return geo.Geometry{}, nil
+	}
+	if column := r.place.lon; column == r.place.lat {
+		point, err := readPair(row.cell(column), r.place.lonFirst)
+		if err != nil {
+			return geo.Geometry{}, fmt.Errorf("%.40s %w", r.header.names[column], err)
+		}
+		return geo.Geometry{Shape: point}, nil
 	}
 	var point orb.Point
 	for axis, column := range [2]int{r.place.lon, r.place.lat} {

@@ -66,9 +66,10 @@ func damaged(err error) error {
 // Zip is an open zip file.
 type Zip struct {
 	// Names are its files, without the clutter that macOS adds.
-	Names   []string
-	members map[string]*zip.File
-	budget  *Budget
+	Names []string
+	// folded has the members again, by their names in lower case.
+	members, folded map[string]*zip.File
+	budget          *Budget
 }
 
 // OpenZip lists a zip file, unpacking nothing yet.
@@ -80,25 +81,25 @@ func (b *Budget) OpenZip(data []byte) (*Zip, error) {
 	if len(reader.File) > MaxMembers {
 		return nil, fmt.Errorf("the archive has over %d files, the limit", MaxMembers)
 	}
-	archive := &Zip{members: map[string]*zip.File{}, budget: b}
+	archive := &Zip{members: map[string]*zip.File{}, folded: map[string]*zip.File{}, budget: b}
 	for _, member := range reader.File {
 		name := strings.ReplaceAll(member.Name, `\`, "/")
 		if strings.HasSuffix(name, "/") || strings.HasPrefix(path.Base(name), "._") {
 			continue
 		}
 		archive.Names = append(archive.Names, name)
-		archive.members[strings.ToLower(name)] = member
+		archive.members[name], archive.folded[strings.ToLower(name)] = member, member
 	}
 	return archive, nil
 }
 
 // Has reports whether the archive has a file of this name, in any letter case.
-func (z *Zip) Has(name string) bool { return z.members[strings.ToLower(name)] != nil }
+func (z *Zip) Has(name string) bool { return z.folded[strings.ToLower(name)] != nil }
 
 // Read unpacks one file.
 func (z *Zip) Read(name string) ([]byte, error) {
 	const encrypted = 1
-	member := z.members[strings.ToLower(name)]
+	member := cmp.Or(z.members[name], z.folded[strings.ToLower(name)])
 	switch {
 	case member == nil:
 		return nil, fmt.Errorf("the archive lacks %.80q", name)

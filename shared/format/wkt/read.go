@@ -13,9 +13,6 @@ import (
 	"github.com/quadring/quadring/shared/geo"
 )
 
-// MaxNesting is how deep collections may lie in one another.
-const MaxNesting = 8
-
 // Begins reports whether text starts as a geometry does.
 func Begins(text string) bool {
 	p := parser{rest: text}
@@ -242,8 +239,8 @@ func (p *parser) shape(depth int) orb.Geometry {
 	case "MULTIPOLYGON":
 		return unlessEmpty(orb.MultiPolygon(list(p, p.polygon)))
 	case "GEOMETRYCOLLECTION":
-		if depth >= MaxNesting {
-			p.err = fmt.Errorf("its collections nest over %d deep, the limit", MaxNesting)
+		if depth >= geo.MaxNesting {
+			p.err = fmt.Errorf("its collections nest over %d deep, the limit", geo.MaxNesting)
 			return nil
 		}
 		return unlessEmpty(orb.Collection(list(p, func() (orb.Geometry, bool) {

@@ -23,18 +23,26 @@ type Property struct {
 	JSON bool
 }
 
-// Properties lists a feature's properties.
-func Properties(feature geo.Feature) (all []Property) {
+// Details writes a feature's name and description as the elements that GPX and KML
+// have for them, and lists its other properties.
+func Details(feature geo.Feature, descriptionTag string) (elements string, others []Property) {
+	var title, description string
 	for name, raw := range batch.Members(feature) {
 		var text string
 		plain := raw[0] == '"' && json.Unmarshal(raw, &text) == nil && text != "" && text == strings.TrimSpace(text) &&
 			!strings.ContainsFunc(text, func(r rune) bool { return r < ' ' && r != '\n' && r != '\t' && r != '\r' })
-		if !plain {
-			text = string(raw)
+		switch {
+		case !plain:
+			others = append(others, Property{name, escape(string(raw)), true})
+		case name == "name":
+			title = "<name>" + escape(text) + "</name>"
+		case name == "description":
+			description = "<" + descriptionTag + ">" + escape(text) + "</" + descriptionTag + ">"
+		default:
+			others = append(others, Property{name, escape(text), false})
 		}
-		all = append(all, Property{name, escape(text), !plain})
 	}
-	return all
+	return title + description, others
 }
 
 // Attributes gives the attributes of the element that holds the value.

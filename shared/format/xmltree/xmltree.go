@@ -123,7 +123,8 @@ func Walk(text []byte, visit func(node *Node, offset int) error, names ...string
 			}
 		case xml.StartElement:
 			node := &Node{Name: token.Name.Local, Parent: top.node, attrs: token.Attr}
-			if top.mixed = true; node.Is("br", "hr", "img") { // HTML never closes these.
+			if top.mixed = true; token.Name.Space == "" && node.Is("br", "hr", "img") {
+				// HTML never closes these. With a prefix, hr is a heart rate.
 				continue
 			}
 			top.node.Children = append(top.node.Children, node)
