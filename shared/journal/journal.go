@@ -84,15 +84,22 @@ func New(cfg Config) *Journal {
 // Restore takes a record from the device, whichever tab saved it.
 func (j *Journal) Restore(shelf Shelf, record []byte) error {
 	e, object, err := Decode(j.cfg.Notary, record)
-	if err == nil && j.byID[e.ID()] == nil {
+	if err != nil {
+		return err
+	}
+	if known := j.byID[e.ID()]; known == nil || shelf < known.shelf {
 		j.remember(shelf, e, object)
 		j.AuditSoon()
 	}
-	return err
+	return nil
 }
 
 // Add remembers an entry and has the device save it. It never calls saved before returning.
 func (j *Journal) Add(shelf Shelf, e *entry.Entry, object []byte, saved func(error)) *Item {
+	// A ruling must last as long as its target, or bringing that back would undo it.
+	if target := j.byID[e.Target]; target != nil && e.Binds(target.Entry) {
+		shelf = min(shelf, target.shelf)
+	}
 	if known := j.byID[e.ID()]; known != nil && known.shelf <= shelf {
 		j.cfg.Clock.After(0, func() { saved(nil) })
 		return known
@@ -102,7 +109,8 @@ func (j *Journal) Add(shelf Shelf, e *entry.Entry, object []byte, saved func(err
 }
 
 func (j *Journal) remember(shelf Shelf, e *entry.Entry, object []byte) *Item {
-	if known := j.byID[e.ID()]; known != nil {
+	if known := j.byID[e.ID()]; known != nil { // It moves from Kept to Own.
+		j.keptBytes -= len(e.Bytes()) + len(known.Object)
 		known.shelf = shelf
 		return known
 	}

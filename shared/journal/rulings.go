@@ -18,7 +18,7 @@ func (j *Journal) Tell(author identity.PublicKey, ruling *entry.Entry) {
 	}
 }
 
-// takeRuling keeps a ruling beside its target, or bringing that back would undo it.
+// takeRuling keeps a ruling on one of the items.
 func (j *Journal) takeRuling(raw []byte) {
 	if e, err := j.cfg.Notary.Open(raw); err == nil {
 		if target := j.byID[e.Target]; target != nil && e.Binds(target.Entry) {
