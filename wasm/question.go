@@ -5,6 +5,7 @@ package main
 import (
 	"encoding/json"
 
+	"github.com/quadring/quadring/shared/inspect"
 	"github.com/quadring/quadring/shared/peer"
 	"github.com/quadring/quadring/shared/question"
 	"github.com/quadring/quadring/shared/snapshot"
@@ -36,7 +37,7 @@ func init() {
 		layers, err := p.Layers(call)
 		list := []map[string]any{}
 		for _, l := range layers {
-			list = append(list, map[string]any{"id": l.Name, "bbox": []float64{l.Box.West, l.Box.South, l.Box.East, l.Box.North}, "count": l.Count})
+			list = append(list, map[string]any{"id": l.Name, "bbox": inspect.BBoxes(l.Box)[0], "count": l.Count})
 		}
 		return list, err
 	})

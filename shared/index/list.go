@@ -26,6 +26,18 @@ func (x *Index) List(filter wire.Filter, done func([]*entry.Entry, error)) {
 
 // listIn is List for some cells, or with nil for the tree.
 func (x *Index) listIn(cells []quadtree.Cell, filter wire.Filter, done func([]*entry.Entry, error)) {
+	x.Survey(cells, filter, func(found []*entry.Entry, unread []quadtree.Cell) {
+		if len(unread) > 0 {
+			done(found, ErrIncomplete)
+		} else {
+			done(found, nil)
+		}
+	})
+}
+
+// Survey lists some cells, or with nil the tree, and names those that it could
+// not read. Stopping the scan ends it without an answer.
+func (x *Index) Survey(cells []quadtree.Cell, filter wire.Filter, done func(found []*entry.Entry, unread []quadtree.Cell)) *Scan {
 	var found []*entry.Entry
 	about := map[entry.ID][]*entry.Entry{}
 	var scan *Scan
@@ -43,13 +55,10 @@ func (x *Index) listIn(cells []quadtree.Cell, filter wire.Filter, done func([]*e
 			found = slices.DeleteFunc(found, func(e *entry.Entry) bool {
 				return slices.ContainsFunc(about[e.ID()], func(t *entry.Entry) bool { return t.Erases(e) })
 			})
-			if len(unread) > 0 {
-				done(found, ErrIncomplete)
-			} else {
-				done(found, nil)
-			}
+			done(found, unread)
 		},
 	})
+	return scan
 }
 
 // FileName says which file is wanted.

@@ -18,6 +18,42 @@ func ChangeJSON(change index.Change, shown int) []byte {
 	return appendCompleteness(out, change.Idle && len(change.Unread) == 0, change.Unread)
 }
 
+// GeoJSON writes a FeatureCollection, with distances if it has them, complete and unread.
+func (f Found) GeoJSON() []byte {
+	out := index.AppendHits([]byte(`{"type":"FeatureCollection","features":`), f.Hits)
+	if f.Distances != nil {
+		list, _ := json.Marshal(f.Distances) // Distances are finite.
+		out = fmt.Appendf(out, `,"distances":%s`, list)
+	}
+	return appendCompleteness(out, len(f.Unread) == 0, f.Unread)
+}
+
+// CountJSON writes count, complete and unread.
+func (f Found) CountJSON() []byte {
+	return appendCompleteness(fmt.Appendf(nil, `{"count":%d`, len(f.Hits)), len(f.Unread) == 0, f.Unread)
+}
+
+// JSON writes each feature once, and each pair as two places in that list and a distance.
+func (j Joined) JSON() []byte {
+	var features []index.Hit
+	places := map[string]int{}
+	place := func(hit index.Hit) int {
+		key := hit.Key()
+		if _, listed := places[key]; !listed {
+			places[key], features = len(features), append(features, hit)
+		}
+		return places[key]
+	}
+	out := []byte(`{"pairs":[`)
+	for i, pair := range j.Pairs {
+		if i > 0 {
+			out = append(out, ',')
+		}
+		out = fmt.Appendf(out, "[%d,%d,%v]", place(pair.Left), place(pair.Right), pair.Distance)
+	}
+	return appendCompleteness(index.AppendHits(append(out, `],"features":`...), features), len(j.Unread) == 0, j.Unread)
+}
+
 func appendCompleteness(out []byte, complete bool, unread []geo.Box) []byte {
 	list, _ := json.Marshal(inspect.BBoxes(unread...)) // Valid boxes cannot fail.
 	return fmt.Appendf(out, `,"complete":%t,"unread":%s}`, complete, list)

@@ -2,8 +2,6 @@ package peer
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/geo"
@@ -61,59 +59,18 @@ func (p windows) Survey(ctx context.Context, w question.Window) ([]question.Patc
 		}
 	})
 	if err := p.await(ctx, func(done func(error)) {
-		scan = p.node.Index.Scan(index.ScanOptions{
-			Filter: wire.Filter{Window: w.Box, Heights: w.Heights, Layer: w.Layer, Kinds: entry.Kinds(entry.Features)},
-			OnEntries: func(_ quadtree.Cell, entries []*entry.Entry) {
-				for _, e := range entries {
-					patches = append(patches, question.Patch{Box: e.Box, Count: e.Count})
-				}
-			},
-			OnIdle: func(cells []quadtree.Cell) {
-				scan.Stop()
-				for _, cell := range cells {
-					unread = append(unread, p.invitation.Params.Tree().Reach(cell))
-				}
-				done(nil)
-			},
+		filter := wire.Filter{Window: w.Box, Heights: w.Heights, Layer: w.Layer, Kinds: entry.Kinds(entry.Features)}
+		scan = p.node.Index.Survey(nil, filter, func(entries []*entry.Entry, cells []quadtree.Cell) {
+			for _, e := range entries {
+				patches = append(patches, question.Patch{Box: e.Box, Count: e.Count})
+			}
+			for _, cell := range cells {
+				unread = append(unread, p.invitation.Params.Tree().Reach(cell))
+			}
+			done(nil)
 		})
 	}); err != nil {
 		return nil, nil, err
 	}
 	return patches, unread, nil
-}
-
-// GeoJSON writes a FeatureCollection, with distances if it has them, complete and unread.
-func (f Found) GeoJSON() []byte {
-	out := index.AppendHits([]byte(`{"type":"FeatureCollection","features":`), f.Hits)
-	if f.Distances != nil {
-		list, _ := json.Marshal(f.Distances) // Distances are finite.
-		out = fmt.Appendf(out, `,"distances":%s`, list)
-	}
-	return appendCompleteness(out, len(f.Unread) == 0, f.Unread)
-}
-
-// CountJSON writes count, complete and unread.
-func (f Found) CountJSON() []byte {
-	return appendCompleteness(fmt.Appendf(nil, `{"count":%d`, len(f.Hits)), len(f.Unread) == 0, f.Unread)
-}
-
-// JSON writes each feature once, and each pair as two places in that list and a distance.
-func (j Joined) JSON() []byte {
-	var features []index.Hit
-	places := map[string]int{}
-	place := func(hit index.Hit) int {
-		key := hit.Key()
-		if _, listed := places[key]; !listed {
-			places[key], features = len(features), append(features, hit)
-		}
-		return places[key]
-	}
-	out := []byte(`{"pairs":[`)
-	for i, pair := range j.Pairs {
-		if i > 0 {
-			out = append(out, ',')
-		}
-		out = fmt.Appendf(out, "[%d,%d,%v]", place(pair.Left), place(pair.Right), pair.Distance)
-	}
-	return appendCompleteness(index.AppendHits(append(out, `],"features":`...), features), len(j.Unread) == 0, j.Unread)
 }
