@@ -4,11 +4,9 @@ import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Answer, Joined, MapFeature, Question } from "../api.ts";
 import { saveAnswer } from "../export/save.ts";
 import { t as common, formatNumber } from "../i18n/index.ts";
-import { move } from "../state/camera.ts";
 import { featureLabel, layerOf, propertyLabel } from "../state/layers.ts";
-import { showFeature } from "../state/panel.ts";
+import { revealFeature } from "../state/panel.ts";
 import { Button, Select, Swatch } from "../ui/controls.tsx";
-import { firstPosition } from "../values/geometry.ts";
 import { property, propertyNames } from "../values/properties.ts";
 import { change } from "./state.ts";
 import { t } from "./strings.ts";
@@ -118,13 +116,13 @@ function Rows({ rows }: { rows: Row[] }) {
 function RowButton({ feature, figure, share = 0 }: Row) {
   const { name, colour } = layerOf(feature.quadring.layer);
   const label = featureLabel(feature);
-  function open() {
-    showFeature(feature);
-    move.value = { reveal: firstPosition(feature.geometry) };
-  }
   return (
     <li>
-      <button type="button" style={{ backgroundSize: `${100 * Math.max(0, share)}% 3px` }} onClick={open}>
+      <button
+        type="button"
+        style={{ backgroundSize: `${100 * Math.max(0, share)}% 3px` }}
+        onClick={() => revealFeature(feature)}
+      >
         <Swatch colour={colour} />
         <span class="grow">
           {label} {label === name && <small>{feature.id}</small>}

@@ -4,12 +4,13 @@ import { useState } from "preact/hooks";
 import { useLayerOptions } from "../ask/inputs.tsx";
 import { t as common } from "../i18n/index.ts";
 import { viewBox } from "../state/camera.ts";
+import { fileName } from "../state/map.ts";
 import { closePanel } from "../state/panel.ts";
 import { badInput, say } from "../state/toast.ts";
 import { Button, FileButton, Select, TextInput } from "../ui/controls.tsx";
 import { download } from "../ui/download.ts";
 import { Panel } from "../ui/panel.tsx";
-import { fileName, saveLayers } from "./save.ts";
+import { saveLayers } from "./save.ts";
 import { t } from "./strings.ts";
 
 const formats = ["geojson", "csv", "gpx", "kml", "geojsonl"] as const;

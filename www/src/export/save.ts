@@ -2,11 +2,8 @@
 
 import type { Question } from "../api.ts";
 import { exportFile, exportFormats } from "../import/export.ts";
-import { title } from "../state/map.ts";
+import { fileName } from "../state/map.ts";
 import { download } from "../ui/download.ts";
-
-export const fileName = (extension: string) =>
-  `${title.value.replace(/[^\p{L}\p{M}\p{N}]+/gu, "-").replace(/^-|-$/g, "") || "map"}${extension}`;
 
 async function save(format: string, questions: Question[]) {
   const layers = [];

@@ -45,7 +45,7 @@ export function followLanguage() {
   });
 }
 
-export type Values = Record<string, string | number>;
+type Values = Record<string, string | number>;
 
 export const t = (key: Key, values?: Values) => fill(active.value.catalogue[key], values);
 

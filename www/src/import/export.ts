@@ -3,11 +3,11 @@
 import { Importer } from "./importer.ts";
 
 export const exportFormats = [
-  { name: "geojson", label: "GeoJSON", extension: ".geojson", mediaType: "application/geo+json" },
-  { name: "geojsonl", label: "GeoJSON lines", extension: ".geojsonl", mediaType: "application/x-ndjson" },
-  { name: "csv", label: "CSV", extension: ".csv", mediaType: "text/csv" },
-  { name: "gpx", label: "GPX", extension: ".gpx", mediaType: "application/gpx+xml" },
-  { name: "kml", label: "KML", extension: ".kml", mediaType: "application/vnd.google-earth.kml+xml" },
+  { name: "geojson", extension: ".geojson", mediaType: "application/geo+json" },
+  { name: "geojsonl", extension: ".geojsonl", mediaType: "application/x-ndjson" },
+  { name: "csv", extension: ".csv", mediaType: "text/csv" },
+  { name: "gpx", extension: ".gpx", mediaType: "application/gpx+xml" },
+  { name: "kml", extension: ".kml", mediaType: "application/vnd.google-earth.kml+xml" },
 ];
 
 /** With several layers, each feature gains a property that names its own. */

@@ -8,7 +8,7 @@ import workerUrl from "./worker.ts?worker";
 export type Option = "sheet" | "lon" | "lat" | "wkt" | "crs" | "coordinates" | "encoding" | "delimiter" | "decimal";
 export type Options = Partial<Record<Option, string>>;
 
-export interface Candidate {
+interface Candidate {
   value: string;
   example?: string;
 }
@@ -40,7 +40,7 @@ export type Write = { buffers: Uint8Array[] } & (
 );
 
 /** Resolves when the importer may go on: for a photo, with its reference. */
-export type Store = (write: Write) => Promise<string>;
+type Store = (write: Write) => Promise<string>;
 
 export class Importer {
   readonly #worker = new Worker(workerUrl, { type: "module" });

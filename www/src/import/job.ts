@@ -47,7 +47,7 @@ mapId.subscribe(() => {
 panel.subscribe((open) => open === "import" || discard());
 
 /** Drops the files that have not been published. */
-export function discard() {
+function discard() {
   if (!publishing) importer?.stop();
   items.value = [];
 }

@@ -51,7 +51,7 @@ function Facts({ preview: { format, count, tiles, extent, chosen, system } }: { 
   const facts = [
     [t("found"), `${tiles ? t("tiles", { count: tiles }) : t("items", { count })} (${format})`],
     [t("extent"), t("edges", { west, south, east, north })],
-    [t("columns"), chosen.wkt ?? [chosen.lon, chosen.lat].filter(Boolean).join(", ")],
+    [t("columns"), chosen.wkt ?? [...new Set([chosen.lon, chosen.lat])].filter(Boolean).join(", ")],
     [t("crs"), system],
   ];
   return (

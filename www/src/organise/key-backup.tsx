@@ -2,7 +2,7 @@
 
 import { t } from "../i18n/index.ts";
 import { addressOf, invitationOf } from "../state/address.ts";
-import { info, title } from "../state/map.ts";
+import { fileName, info, title } from "../state/map.ts";
 import { badInput } from "../state/toast.ts";
 import { Button, FileButton } from "../ui/controls.tsx";
 import { download } from "../ui/download.ts";
@@ -14,8 +14,7 @@ const maxFileBytes = 16_384;
 
 function backUp() {
   const contents = JSON.stringify({ format, version, title: title.value, link: info.value?.links.owner }, null, 2);
-  const name = title.value.replace(/[^\p{L}\p{N}]+/gu, "-");
-  download(`${name}.quadring-key.json`, new Blob([contents], { type: "application/json" }));
+  download(fileName(".quadring-key.json"), new Blob([contents], { type: "application/json" }));
 }
 
 async function restore(file: File) {

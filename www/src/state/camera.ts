@@ -3,7 +3,7 @@
 import { signal } from "@preact/signals";
 import type { BBox, LonLat } from "../api.ts";
 
-export interface Camera {
+interface Camera {
   centre: LonLat;
   zoom: number;
 }

@@ -16,6 +16,10 @@ export const joinError = signal<unknown>();
 export const mapId = computed(() => info.value?.id);
 export const title = computed(() => settings.value.title || (info.value?.commons ? t("map.commons") : "Quadring"));
 
+/** The name of a download from this map. */
+export const fileName = (extension: string) =>
+  `${title.value.replace(/[^\p{L}\p{M}\p{N}]+/gu, "-").replace(/^-|-$/g, "") || "map"}${extension}`;
+
 export const atLeast = (role: Role) => !!info.value && roles.indexOf(info.value.role) >= roles.indexOf(role);
 export const isMine = (feature: MapFeature) => feature.quadring.author === info.value?.author;
 

@@ -2,6 +2,8 @@
 
 import { batch, signal } from "@preact/signals";
 import type { MapFeature } from "../api.ts";
+import { firstPosition } from "../values/geometry.ts";
+import { move } from "./camera.ts";
 import { selected } from "./features.ts";
 
 export type PanelName =
@@ -42,4 +44,10 @@ export function showFeature(feature: MapFeature) {
     // The network view shows a feature's holders in place.
     if (panel.value !== "network") panel.value = "feature";
   });
+}
+
+/** Shows a feature that was chosen from a list, and so may be out of sight. */
+export function revealFeature(feature: MapFeature) {
+  showFeature(feature);
+  move.value = { reveal: firstPosition(feature.geometry) };
 }

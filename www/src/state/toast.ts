@@ -6,7 +6,7 @@ import { en } from "../i18n/en.ts";
 import { type Key, t } from "../i18n/index.ts";
 import { record } from "../values/settings.ts";
 
-export interface Toast {
+interface Toast {
   text: string;
   /** The cause of an error, in the peer's words. */
   detail?: string;

@@ -3,12 +3,10 @@
 import { useMemo, useState } from "preact/hooks";
 import type { MapFeature } from "../api.ts";
 import { t } from "../i18n/index.ts";
-import { move } from "../state/camera.ts";
 import { colourOf, featureLabel, layerOf, propertyLabel, valueLabel } from "../state/layers.ts";
 import { mayDelete } from "../state/map.ts";
-import { showFeature } from "../state/panel.ts";
+import { revealFeature } from "../state/panel.ts";
 import { Button, Swatch } from "../ui/controls.tsx";
-import { firstPosition } from "../values/geometry.ts";
 import { property, propertyNames } from "../values/properties.ts";
 import { type Order, sortRows } from "./rows.ts";
 
@@ -96,13 +94,14 @@ export function Grid({ rows, ticked, onTick }: Props) {
 
 function Opener({ feature }: { feature: MapFeature }) {
   const { name } = layerOf(feature.quadring.layer);
-  function open() {
-    showFeature(feature);
-    move.value = { reveal: firstPosition(feature.geometry) };
-  }
   return (
     <th scope="row">
-      <button type="button" class="link" title={t("table.open", { name: featureLabel(feature) })} onClick={open}>
+      <button
+        type="button"
+        class="link"
+        title={t("table.open", { name: featureLabel(feature) })}
+        onClick={() => revealFeature(feature)}
+      >
         <Swatch colour={colourOf(feature)} /> {name}
       </button>
     </th>
