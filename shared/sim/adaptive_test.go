@@ -89,7 +89,7 @@ func TestWithoutTheSettingRedundancyStays(t *testing.T) {
 func TestExtrasKeepToTheirQuotaAndYieldToWrites(t *testing.T) {
 	const quota = 30_000
 	w := story(t, 0)
-	w.quota, w.invitation.Params.Methods.Adaptive = quota, setting.On
+	w.quota, w.invitation.Params.Adaptive = quota, setting.On
 	w.grow(16)
 	s := w.putSubject(orb.Point{8.5, 47.3}, 300)
 	s.crowd(52)

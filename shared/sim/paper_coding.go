@@ -50,9 +50,9 @@ func reproduceCoding(t *trial) {
 
 func (t *trial) withSubject(peers int, coding, adaptive setting.Switch, story func(*subject)) {
 	t.play(func(p *identity.Params) {
-		p.Methods.Coding, p.Methods.Adaptive, p.Methods.Positions = coding, adaptive, setting.Of(2)
+		p.Coding, p.Adaptive, p.Positions = coding, adaptive, setting.Of(2)
 		// Neighbours that serve a reader would hide the holders from the measurement.
-		p.Methods.Clusters, p.Methods.Networks = setting.Off, setting.Off
+		p.Clusters, p.Networks = setting.Off, setting.Off
 	}, func(w *world) {
 		w.assemble(peers)
 		if s := w.putSubject(orb.Point{8.5, 47.3}, subjectFeatures); w.fault == nil {

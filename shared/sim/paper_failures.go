@@ -75,9 +75,9 @@ func reproduceFailures(t *trial) {
 		for _, percent := range []int{5, 10, heaviestLoss} {
 			t.play(func(p *identity.Params) {
 				if p.MinLevel = uint8(level); k >= 0 {
-					p.Methods.Coding, p.Methods.Positions = setting.Off, setting.Of(k)
+					p.Coding, p.Positions = setting.Off, setting.Of(k)
 					// The formula counts on a query reading its own cells and no others.
-					p.Methods.AnyLevel = setting.Off
+					p.AnyLevel = setting.Off
 				}
 			}, func(w *world) {
 				o, rate, x := newOutage(w, peers), float64(percent)/100, float64(percent)
@@ -108,8 +108,8 @@ func reproduceFailures(t *trial) {
 		"%.0f %% off at most", 100*worst)
 	t.target("The default fails no query", coded.failed == 0, "%d of %d failed", coded.failed, coded.asked)
 	t.remark("The formula is a mean. One crash strays from it, since a failed peer with a long arc of the ring takes many cells with it.")
-	t.remark("The paper asks one replica. We wait for two holders to vouch where a cell has two, so a lone survivor must first be copied: "+
-		"the slowest complete answer took %.1f s with plain replicas and %.1f s with the default.", plain.slowest.Seconds(), coded.slowest.Seconds())
+	t.remark("The paper takes routing to work throughout. Here the queries start while the ring still lists the dead, and wait for two holders "+
+		"to vouch where a cell has two: the slowest complete answer took %.1f s with plain replicas and %.1f s with the default.", plain.slowest.Seconds(), coded.slowest.Seconds())
 }
 
 // rareFailures is the percentage below which the draws are too few for a ratio.

@@ -64,7 +64,7 @@ type download struct {
 func (s *subject) downloading(p *peer, d *download) func(done func(error)) {
 	return func(done func(error)) {
 		var hits []index.Hit
-		asked, first, cutOff := s.events.Now(), time.Duration(never), s.split || p.Ring.Alone()
+		asked, first, cutOff := s.events.Now(), never, s.split || p.Ring.Alone()
 		p.Index.Trace(index.Query{Window: s.area}, func(step index.Step) {
 			if step.Kind == index.GetFragments {
 				first = min(first, step.Asked)
