@@ -191,10 +191,12 @@ func (s *Scan) need(path quadtree.Cell) {
 }
 
 // guessBelow reads ahead, so that a query costs one round trip and not one for
-// each level: along flags seen before and, in a ring small enough to need no
-// lookups, down a narrow window into cells never seen.
+// each level: along flags seen before, and down a narrow window into cells never seen.
 func (s *Scan) guessBelow(level []quadtree.Cell) {
-	_, small := s.ring.Known()
+	if len(level) == 0 {
+		return
+	}
+	last := s.lastBlindLevel(level[0].Level())
 	for len(level) > 0 && level[0].Level() < s.tree.MaxLevel {
 		var flagged, blind []quadtree.Cell
 		for _, cell := range level {
@@ -202,7 +204,7 @@ func (s *Scan) guessBelow(level []quadtree.Cell) {
 			for _, child := range s.window.Children(cell) {
 				if _, index := child.Parent(); seen && known.children>>index&1 == 1 {
 					flagged = append(flagged, child)
-				} else if !seen && small {
+				} else if !seen && child.Level() <= last {
 					blind = append(blind, child)
 				}
 			}

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/paulmach/orb"
@@ -28,7 +29,8 @@ func init() {
 			"The replication paper cuts large features along cells, for the reader to merge.",
 		Method: "Each map is written once, and then asked by random peers with empty caches. Every answer is judged by brute force. " +
 			"Figures are means for one query: the distinct cells read, guesses included; the replies' bytes; and the time to the " +
-			"complete answer. Links have delay and no limit on bandwidth. A street is a window of 0.01 degrees, a district one of 0.1.",
+			"complete answer. Links have delay and no limit on bandwidth. A street is a window of 0.01 degrees, a district one of 0.1. " +
+			"A cell budget of 0 is the thesis's tree.",
 		run: func(t *trial) {
 			peers := t.sizes(512)[0]
 			// Only lookups depend on the size of the ring.
@@ -103,9 +105,10 @@ func (t *trial) octree(peers int) {
 	}
 	share := costs[deep][1].kilobytes / costs[deep][0].kilobytes
 	t.target("Asking for deep earthquakes takes at most half of a flat map's bytes", share <= 0.5, "%s of them", percentOf(share))
-	t.remark("A flat map answers a height range too, by fetching every pack in the window. The octree pays where the range leaves most "+
-		"features out. A query without a range reads a whole column of top cells: %s times the cells of a flat map here. So `height` is a "+
-		"choice, and off by default.", plot.Figure(costs[anyDepth][1].cells/costs[anyDepth][0].cells))
+	t.remark("A flat map answers a height range too, by fetching every pack in the window. The octree pays where the range leaves whole "+
+		"packs out; near a quake, where most are of a like depth, it takes %s of the bytes. A query without a range reads a whole column of top cells: %s times the cells of a flat map here. So `height` is a "+
+		"choice, and off by default.",
+		percentOf(costs[nearby][1].kilobytes/costs[nearby][0].kilobytes), plot.Figure(costs[anyDepth][1].cells/costs[anyDepth][0].cells))
 }
 
 func percentOf(share float64) string { return plot.Figure(100*share) + " %" }
@@ -176,10 +179,11 @@ func (t *trial) starts(peers int) {
 	}
 	usual := identity.DefaultParams.CellEntries
 	street, district, held, idle := map[variant]probed{}, map[variant]probed{}, map[variant]float64{}, map[variant]float64{}
-	for _, v := range []variant{{usual, "none"}, {usual, "any-level"}, {usual, "buffered"}, {usual, "spread"}, {0, "none"}, {0, "any-level"}, {0, "buffered"}} {
+	for _, v := range []variant{{usual, "none"}, {usual, "any-level=auto"}, {usual, "any-level=on"}, {usual, "buffered=on"}, {usual, "spread=on"}, {0, "none"}, {0, "any-level=on"}, {0, "buffered=on"}} {
 		t.play(func(p *identity.Params) {
 			if p.CellEntries, p.AnyLevel, p.Buffered, p.Spread = v.budget, setting.Off, setting.Off, setting.Off; v.method != "none" {
-				t.failure = errors.Join(t.failure, p.Set(v.method, "on"))
+				name, value, _ := strings.Cut(v.method, "=")
+				t.failure = errors.Join(t.failure, p.Set(name, value))
 			}
 		}, func(w *world) {
 			points := invented(contributions, func() geo.Geometry {
@@ -188,7 +192,7 @@ func (t *trial) starts(peers int) {
 			w.assemble(peers)
 			w.await(w.peers[0], "a put", w.storing(w.peers[0], slices.Collect(slices.Chunk(points, 1))...))
 			var idleRate any = ""
-			if v.method == "spread" || v == (variant{usual, "none"}) {
+			if v.method == "spread=on" || v == (variant{usual, "none"}) {
 				w.wait(ring.ArcLife / 2)
 				const period = 15 * time.Second
 				before := w.sent
@@ -199,14 +203,14 @@ func (t *trial) starts(peers int) {
 			for _, p := range w.peers {
 				held[v] += float64(p.Store.HeldBytes()) / 1000
 			}
-			ask := func(name string, size float64) probed {
-				cost := w.probe(points, someQueries(min(peers, treeQueries), func(i int) index.Query {
+			ask := func(name string, size float64, count int) probed {
+				cost := w.probe(points, someQueries(min(peers, count), func(i int) index.Query {
 					return index.Query{Window: around(points[i%len(points)].Geometry.Shape.Bound().Min, size)}
 				}))
 				table.Add(int(v.budget), v.method, name, cost.cells, cost.lookups, cost.ms, held[v], idleRate)
 				return cost
 			}
-			street[v], district[v] = ask("street", 0.01), ask("district", 0.1)
+			street[v], district[v] = ask("street", 0.01, treeQueries), ask("district", 0.1, treeQueries/4)
 		})
 	}
 	if t.failure != nil {
@@ -215,18 +219,21 @@ func (t *trial) starts(peers int) {
 	plain, thesis := variant{usual, "none"}, variant{0, "none"}
 	delay := func(with, without variant) float64 { return street[with].ms / street[without].ms }
 	cells := func(with, without variant) float64 { return street[with].cells / street[without].cells }
-	deepStart := delay(variant{0, "any-level"}, thesis)
+	deepStart := delay(variant{0, "any-level=on"}, thesis)
 	t.target("In the thesis's tree, a street is answered sooner from its own level than from `f_min`", deepStart < 1, "%s of the time", percentOf(deepStart))
 	t.remark("Upward flags cannot free a query from the top cells, as the paper admits: a large object cannot flag every small cell under "+
 		"it, and flagging only the cells that exist loses writes when a partition heals. So ours stand on every third level and point two "+
-		"levels up at most. A query reads those levels at once. With our cell budget the tree is shallow anyway: a street then takes %s of the "+
-		"time and %s times the cells. `any-level` is off by default.",
-		percentOf(delay(variant{usual, "any-level"}, plain)), plot.Figure(cells(variant{usual, "any-level"}, plain)))
-	t.remark("With buffered objects a street reads %s of the cells in the thesis's tree and a district %s; with our budget a street reads %s. "+
-		"One margin for the whole map helps only windows of about its size, and it stops small objects from sinking. `buffered` is off by default.",
-		percentOf(cells(variant{0, "buffered"}, thesis)), percentOf(district[variant{0, "buffered"}].cells/district[thesis].cells),
-		percentOf(cells(variant{usual, "buffered"}, plain)))
-	spread := variant{usual, "spread"}
+		"levels up at most. A query reads those levels at once. With our cell budget a street then takes %s of the time, for %s times the "+
+		"cells, whether or not the tree is deep there. The default, `auto`, needs no flags: once a flag leads down, it reads three more levels "+
+		"at once. That takes %s of the time, for %s times the cells.",
+		percentOf(delay(variant{usual, "any-level=on"}, plain)), plot.Figure(cells(variant{usual, "any-level=on"}, plain)),
+		percentOf(delay(variant{usual, "any-level=auto"}, plain)), plot.Figure(cells(variant{usual, "any-level=auto"}, plain)))
+	t.remark("With buffered objects a street reads %s of the cells in the thesis's tree, and a district %s. That is not all the border cells' "+
+		"doing: the margin also stops points from sinking, and so makes the tree shallower. Our cell budget does that already, and with it a "+
+		"street reads %s of the cells. `buffered` is off by default.",
+		percentOf(cells(variant{0, "buffered=on"}, thesis)), percentOf(district[variant{0, "buffered=on"}].cells/district[thesis].cells),
+		percentOf(cells(variant{usual, "buffered=on"}, plain)))
+	spread := variant{usual, "spread=on"}
 	t.remark("With the top holders' addresses at hand, a street takes %s of the time, for %s times the idle traffic. The thesis pushes coded "+
 		"addresses around the ring; our peers ask for them again before they lapse, and one reply covers a stretch of the ring. `spread` is off by default.",
 		percentOf(delay(spread, plain)), plot.Figure(idle[spread]/idle[plain]))

@@ -65,6 +65,8 @@ func (w *world) probe(all []geo.Feature, queries []index.Query) probed {
 	if w.run(patience, func() bool { return left == 0 }); left > 0 {
 		w.note(fmt.Errorf("%d queries did not end", left))
 	}
+	// Replies that come too late to be used have cost their bytes all the same.
+	w.wait(time.Second / 2)
 	for _, sum := range []*float64{&cost.cells, &cost.lookups, &cost.kilobytes, &cost.ms, &cost.features} {
 		*sum /= float64(len(queries))
 	}

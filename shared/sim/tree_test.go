@@ -182,3 +182,24 @@ func TestSpreadAddressesSpareAQueryItsFirstLookup(t *testing.T) {
 		t.Errorf("%+v", cost)
 	}
 }
+
+func TestInALargeRingAQueryReadsAheadOnlyWhereTheTreeGoesOn(t *testing.T) {
+	w := storyWith(t, 40, 0)
+	spot := orb.Point{8.5417, 47.3769}
+	// Its box stops sinking on level 3.
+	road := invented(1, func() geo.Geometry { return geo.Geometry{Shape: orb.LineString{spot, {40, 47.4}}} })
+	w.await(w.peers[0], "a put", w.storing(w.peers[0], road))
+	for at, want := range map[orb.Point]float64{spot: 5, {-100, 10}: 1} {
+		if cost := w.probe(road, []index.Query{{Window: around(at, 0)}}); cost.cells < min(want, 3) || cost.cells > want {
+			t.Errorf("at %v it read %v", at, cost.readers)
+		}
+	}
+}
+
+func TestTheExperimentOnTheTreeRunsSmall(t *testing.T) {
+	t.Parallel()
+	found, err := Reproduce("tree", Options{Peers: 4, Seed: 1})
+	if err != nil || len(found.Tables) != 4 || !found.Targets[1].Met {
+		t.Fatalf("%+v: %v", found.Targets, err)
+	}
+}
