@@ -5,5 +5,6 @@ package index
 func (x *Index) Forget() {
 	x.entries.Clear()
 	x.packs.Clear()
+	x.heads.Clear()
 	x.shapes.Clear()
 }

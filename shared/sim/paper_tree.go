@@ -172,13 +172,13 @@ func (t *trial) cutting(peers int) {
 func (t *trial) starts(peers int) {
 	contributions := min(4*peers, 300)
 	table := t.table(fmt.Sprintf("Where a query starts: %d single points in one town, %d peers", contributions, peers),
-		"Cell budget", "Method", "Window", "Cells", "Lookups", "ms", "kB held by all", "Idle bytes/s a peer")
+		"Cell budget", "Method", "Street: cells", "lookups", "ms", "District: cells", "ms", "kB held by all", "Idle bytes/s a peer")
 	type variant struct {
 		budget uint8
 		method string
 	}
 	usual := identity.DefaultParams.CellEntries
-	street, district, held, idle := map[variant]probed{}, map[variant]probed{}, map[variant]float64{}, map[variant]float64{}
+	street, district, idle := map[variant]probed{}, map[variant]probed{}, map[variant]float64{}
 	for _, v := range []variant{{usual, "none"}, {usual, "any-level=auto"}, {usual, "any-level=on"}, {usual, "buffered=on"}, {usual, "spread=on"}, {0, "none"}, {0, "any-level=on"}, {0, "buffered=on"}} {
 		t.play(func(p *identity.Params) {
 			if p.CellEntries, p.AnyLevel, p.Buffered, p.Spread = v.budget, setting.Off, setting.Off, setting.Off; v.method != "none" {
@@ -191,26 +191,27 @@ func (t *trial) starts(peers int) {
 			})
 			w.assemble(peers)
 			w.await(w.peers[0], "a put", w.storing(w.peers[0], slices.Collect(slices.Chunk(points, 1))...))
+			// Every map is asked at the same age, since what peers know of the ring lapses.
+			w.wait(ring.ArcLife / 2)
+			ask := func(size float64, count int) probed {
+				return w.probe(points, someQueries(min(peers, count), func(i int) index.Query {
+					return index.Query{Window: around(points[i%len(points)].Geometry.Shape.Bound().Min, size)}
+				}))
+			}
+			street[v], district[v] = ask(0.01, treeQueries), ask(0.1, treeQueries/4)
 			var idleRate any = ""
 			if v.method == "spread=on" || v == (variant{usual, "none"}) {
-				w.wait(ring.ArcLife / 2)
 				const period = 15 * time.Second
 				before := w.sent
 				w.wait(period)
 				idle[v] = float64(w.sent-before) / period.Seconds() / float64(peers)
 				idleRate = idle[v]
 			}
+			held := 0.0
 			for _, p := range w.peers {
-				held[v] += float64(p.Store.HeldBytes()) / 1000
+				held += float64(p.Store.HeldBytes()) / 1000
 			}
-			ask := func(name string, size float64, count int) probed {
-				cost := w.probe(points, someQueries(min(peers, count), func(i int) index.Query {
-					return index.Query{Window: around(points[i%len(points)].Geometry.Shape.Bound().Min, size)}
-				}))
-				table.Add(int(v.budget), v.method, name, cost.cells, cost.lookups, cost.ms, held[v], idleRate)
-				return cost
-			}
-			street[v], district[v] = ask("street", 0.01, treeQueries), ask("district", 0.1, treeQueries/4)
+			table.Add(int(v.budget), v.method, street[v].cells, street[v].lookups, street[v].ms, district[v].cells, district[v].ms, held, idleRate)
 		})
 	}
 	if t.failure != nil {
@@ -223,11 +224,11 @@ func (t *trial) starts(peers int) {
 	t.target("In the thesis's tree, a street is answered sooner from its own level than from `f_min`", deepStart < 1, "%s of the time", percentOf(deepStart))
 	t.remark("Upward flags cannot free a query from the top cells, as the paper admits: a large object cannot flag every small cell under "+
 		"it, and flagging only the cells that exist loses writes when a partition heals. So ours stand on every third level and point two "+
-		"levels up at most. A query reads those levels at once. With our cell budget a street then takes %s of the time, for %s times the "+
+		"levels up at most. A query reads those levels at once. With our cell budget a street then takes %s of the time, for %s of the "+
 		"cells, whether or not the tree is deep there. The default, `auto`, needs no flags: once a flag leads down, it reads three more levels "+
-		"at once. That takes %s of the time, for %s times the cells.",
-		percentOf(delay(variant{usual, "any-level=on"}, plain)), plot.Figure(cells(variant{usual, "any-level=on"}, plain)),
-		percentOf(delay(variant{usual, "any-level=auto"}, plain)), plot.Figure(cells(variant{usual, "any-level=auto"}, plain)))
+		"at once. That takes %s of the time, for %s of the cells.",
+		percentOf(delay(variant{usual, "any-level=on"}, plain)), percentOf(cells(variant{usual, "any-level=on"}, plain)),
+		percentOf(delay(variant{usual, "any-level=auto"}, plain)), percentOf(cells(variant{usual, "any-level=auto"}, plain)))
 	t.remark("With buffered objects a street reads %s of the cells in the thesis's tree, and a district %s. That is not all the border cells' "+
 		"doing: the margin also stops points from sinking, and so makes the tree shallower. Our cell budget does that already, and with it a "+
 		"street reads %s of the cells. `buffered` is off by default.",
