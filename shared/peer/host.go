@@ -15,6 +15,7 @@ import (
 	"github.com/quadring/quadring/shared/journal"
 	"github.com/quadring/quadring/shared/rtc"
 	"github.com/quadring/quadring/shared/signal"
+	"github.com/quadring/quadring/shared/wire"
 )
 
 // The states of the connection to the relay.
@@ -36,8 +37,8 @@ type host struct {
 	// company that the relay last named other members.
 	droppedOut, company bool
 
-	// outdated is the first sign that this build is too old.
-	outdated atomic.Pointer[error]
+	// outdated is the first sign that this build is too old, and mismatch of a peer on another version.
+	outdated, mismatch atomic.Pointer[error]
 
 	mu      sync.Mutex
 	state   string
@@ -47,6 +48,9 @@ type host struct {
 func (h *host) report(err error) {
 	if errors.Is(err, ErrOutdated) {
 		h.outdated.CompareAndSwap(nil, &err)
+	}
+	if errors.Is(err, wire.ErrVersion) && !h.mismatch.CompareAndSwap(nil, &err) {
+		return // Every frame would say it again.
 	}
 	if err != nil && h.warn != nil {
 		h.warn(err)

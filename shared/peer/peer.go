@@ -161,8 +161,8 @@ func (p *Peer) Ready(ctx context.Context) error {
 	case <-p.closed:
 		return ErrClosed
 	case <-ctx.Done():
-		if err := p.host.outdated.Load(); err != nil {
-			return errors.Join(*err, ctx.Err())
+		if err := cmp.Or(p.host.outdated.Load(), p.host.mismatch.Load()); err != nil {
+			return fmt.Errorf("could not join: %w: %w", *err, ctx.Err())
 		}
 		if p.host.relayState() != relayConnected {
 			return fmt.Errorf("could not reach the relay at %s: %w", p.invitation.Relay, ctx.Err())

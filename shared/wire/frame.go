@@ -63,8 +63,10 @@ type Route struct {
 func (f *Frame) code(c *Codec) {
 	version := uint8(Version)
 	Number(c, &version, math.MaxUint8)
-	if version != Version {
+	if version > Version {
 		c.Fail(fmt.Errorf("%w: it sends %w", ErrVersion, upgrade.Refuse(version, Version)))
+	} else if version < Version {
+		c.Fail(fmt.Errorf("%w: it is on the older version %d, and must be reloaded or updated", ErrVersion, version))
 	}
 	gathering := f.Routed && len(f.Route.Buckets) > 0
 	c.Flags(&f.Reply, &f.Bulk, &f.Routed, &f.Route.ToKey, &f.Signed, &gathering)
@@ -106,7 +108,9 @@ func (f *Frame) Encode() []byte {
 // DecodeFrame reads a frame, leaving its body to DecodeMessage.
 func DecodeFrame(data []byte) (*Frame, error) {
 	f := new(Frame)
-	if err := Decode(data, f.code); err != nil {
+	if err := Decode(data, f.code); errors.Is(err, ErrVersion) {
+		return nil, err
+	} else if err != nil {
 		return nil, fmt.Errorf("malformed frame: %w", err)
 	}
 	return f, nil

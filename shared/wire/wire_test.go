@@ -4,11 +4,16 @@ import (
 	"bytes"
 	"errors"
 	"testing"
+
+	"github.com/quadring/quadring/shared/upgrade"
 )
 
 func TestAnotherVersionIsNamed(t *testing.T) {
-	if _, err := DecodeFrame([]byte{Version + 1, 0, 0, 0}); !errors.Is(err, ErrVersion) {
-		t.Fatal(err)
+	for _, version := range []byte{Version - 1, Version + 1} {
+		_, err := DecodeFrame([]byte{version, 0, 0, 0})
+		if !errors.Is(err, ErrVersion) || errors.Is(err, upgrade.ErrNeeded) != (version > Version) {
+			t.Errorf("version %d: %v", version, err)
+		}
 	}
 }
 
