@@ -24,28 +24,76 @@ linters:
     - wastedassign
   settings:
     depguard:
+      # The layers of docs/architecture.md. A new package in shared is a value until it is named here.
       rules:
-        core:
+        no-io:
           files:
-            - "**/shared/{clock,wire,entry,erasure,mesh,ring,store,index,locality,rules,steps,journal,keeper,author,node,inspect}/*.go"
+            - "**/shared/**/*.go"
+            - "!**/shared/{archive,rtc,signal,peer,sim,question,ogc,flagenv,testkit,cmd}/**"
+            - "!$test"
+          list-mode: lax
+          allow: [net/url]
+          deny:
+            - { pkg: net, desc: &io values and the core do no I/O }
+            - { pkg: os, desc: *io }
+            - { pkg: syscall, desc: *io }
+            - { pkg: log, desc: *io }
+            - { pkg: github.com/pion, desc: *io }
+            - { pkg: github.com/gorilla, desc: *io }
+            - { pkg: go.etcd.io, desc: *io }
+            - { pkg: crypto/rand, desc: "randomness is passed in, so that a seed replays a run" }
+            - { pkg: github.com/quadring/quadring/shared/archive, desc: &up lower packages never import higher ones }
+            - { pkg: github.com/quadring/quadring/shared/rtc, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/signal, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/peer, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/sim, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/question, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/ogc, desc: *up }
+        one-goroutine:
+          files:
+            - "**/shared/{clock,steps,mesh,ring,store,locality,index,journal,author,keeper,node,inspect}/*.go"
             - "!$test"
           deny:
-            - { pkg: net, desc: the core does no I/O }
-            - { pkg: os, desc: the core does no I/O }
-            - { pkg: syscall, desc: the core does no I/O }
-            - { pkg: github.com/pion, desc: the core does no I/O }
-            - { pkg: crypto/rand, desc: "randomness is passed in, so that a seed replays a run" }
-            - { pkg: sync, desc: the core runs on one goroutine }
-            - { pkg: github.com/quadring/quadring/shared/rtc, desc: the core does no I/O }
-            - { pkg: github.com/quadring/quadring/shared/signal, desc: the core does no I/O }
-            - { pkg: github.com/quadring/quadring/shared/peer, desc: drivers import the core }
-            - { pkg: github.com/quadring/quadring/shared/sim, desc: drivers import the core }
+            - { pkg: sync, desc: &one the core runs on one goroutine }
+            - { pkg: context, desc: *one }
+        below-the-core:
+          files:
+            - "**/shared/**/*.go"
+            - "!**/shared/{mesh,ring,store,locality,index,journal,author,keeper,node,inspect,peer,sim,cmd}/**"
+            - "!$test"
+          deny:
+            - { pkg: github.com/quadring/quadring/shared/mesh, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/ring, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/store, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/locality, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/index, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/journal, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/author, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/keeper, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/node, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/inspect, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/peer, desc: *up }
+            - { pkg: github.com/quadring/quadring/shared/sim, desc: *up }
         shared:
           files:
             - "**/shared/**/*.go"
             - "!$test"
           deny:
-            - { pkg: github.com/quadring/quadring/relay, desc: lower packages never import higher ones }
+            - { pkg: github.com/quadring/quadring/relay, desc: *up }
+            - { pkg: github.com/quadring/quadring/wasm, desc: *up }
+            - { pkg: github.com/quadring/quadring/www, desc: *up }
+        relay:
+          files:
+            - "**/relay/**/*.go"
+            - "!$test"
+          list-mode: lax
+          allow:
+            - github.com/quadring/quadring/shared/flagenv
+            - github.com/quadring/quadring/shared/identity
+            - github.com/quadring/quadring/shared/signal
+            - github.com/quadring/quadring/shared/wire
+          deny:
+            - { pkg: github.com/quadring/quadring/shared, desc: the relay only introduces }
     errcheck:
       exclude-functions:
         - (*github.com/gorilla/websocket.Conn).Close
@@ -53,13 +101,19 @@ linters:
       analyze-types: true
       forbid:
         - pattern: ^time\.(Now|Since|Until|Sleep|After|AfterFunc|Tick|NewTimer|NewTicker)$
-          msg: the core's clock is passed in
+          msg: the clock is passed in
+        - pattern: ^rand\.(N|Int|Uint|Float|Perm|Shuffle|Norm|Exp)\w*$
+          msg: randomness is passed in, so that a seed replays a run
+        - pattern: ^(fmt\.Print.*|print|println)$
+          msg: values and the core do no I/O
   exclusions:
     presets:
       - std-error-handling
     rules:
       - linters: [forbidigo]
-        path-except: shared/(clock|wire|entry|erasure|mesh|ring|store|index|locality|rules|steps|journal|keeper|author|node|inspect)/
+        path-except: ^shared/
+      - linters: [forbidigo]
+        path: ^shared/(archive|rtc|signal|peer|sim|question|ogc|flagenv|testkit|cmd)/
       - linters: [forbidigo, unparam]
         path: _test\.go
 
