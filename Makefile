@@ -17,7 +17,7 @@ BUSY_TEST := www/test/network/answers.test.js
 NODE_MODULES := www/node_modules/.package-lock.json
 
 .PHONY: bench bench-go build page run test test-go test-browser test-network crowd soak chromium lint lint-go lint-www fuzz seeds reproduce clean
-.PHONY: binaries dist install test-install audit
+.PHONY: binaries dist module install test-install audit
 
 build: page
 	@$(MAKE) --no-print-directory binaries
@@ -28,6 +28,9 @@ binaries:
 
 dist: page
 	.ci/dist $(VERSION) $(PLATFORMS)
+
+module: $(NODE_MODULES)
+	cd www && npm pack
 
 install: build
 	.ci/install $(BIN) '$(PREFIX)' '$(DESTDIR)'

@@ -110,7 +110,7 @@ func TestRelaysBehindNginxAreOneAndOutliveEachOther(t *testing.T) {
 	}
 }
 
-func fragment(link string) string { return link[strings.Index(link, "#"):] }
+func fragment(link string) string { return link[strings.Index(link, "#")+1:] }
 
 // admits opens a socket through nginx from an address, claiming to be another each time.
 func admits(t *testing.T, from string) bool {

@@ -28,7 +28,7 @@ func (alone) Forward(identity.Digest, identity.ID, *signal.Signal) bool { return
 // introductions picks among a sample of this relay's members and those of each
 // other relay, so that rings which formed at different relays soon meet.
 func (m *member) introductions(here []identity.ID) *signal.Members {
-	ids := append(here, m.hub.cfg.Cluster.Others(m.mapID)...)
+	ids := slices.Concat(here, m.hub.cfg.Cluster.Others(m.mapID))
 	slices.Sort(ids)
 	ids = slices.DeleteFunc(slices.Compact(ids), func(id identity.ID) bool { return id == m.id })
 	rand.Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] })
