@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -20,6 +21,7 @@ import (
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/journal"
 	"github.com/quadring/quadring/shared/peer"
+	"github.com/quadring/quadring/shared/setting"
 	"github.com/quadring/quadring/shared/snapshot"
 	"github.com/quadring/quadring/shared/testkit"
 )
@@ -37,6 +39,28 @@ func tree(number int, note string) string {
 		number, number*37%1000, number*91%1000, number*7%40, note)
 }
 
+// river is large enough to be cut.
+func river() string {
+	vertices := make([]string, 2000)
+	for i := range vertices {
+		vertices[i] = fmt.Sprintf("[%v,%v]", 20+float64(i)/100, 50+math.Sin(float64(i)))
+	}
+	return `{"type":"Feature","id":"river","geometry":{"type":"LineString","coordinates":[` + strings.Join(vertices, ",") + `]},"properties":{}}`
+}
+
+// settingLinks gives a link for each setting, since links name them by their places.
+func settingLinks() (links []specimen) {
+	for _, s := range setting.All {
+		var methods setting.Methods
+		for _, value := range []string{"off", "1", "5"} {
+			_ = methods.Set(s.Name, value) // It takes one of them.
+		}
+		link := testkit.Must(peer.NewMapWith("https://relay.invalid", peer.Settings{}, methods)).Link()
+		links = append(links, specimen{Name: s.Name, Bytes: []byte(link)})
+	}
+	return links
+}
+
 func TestAddASet(t *testing.T) {
 	if *add == "" {
 		t.Skip("it runs with -add NAME")
@@ -48,16 +72,22 @@ func TestAddASet(t *testing.T) {
 	s.writeSpecimens("frames.json", frames())
 	s.writeSpecimens("signals.json", signals())
 
-	var links, entries, packs []specimen
+	var entries, packs []specimen
+	links := settingLinks()
 	for role := range identity.Owner + 1 {
 		links = append(links, specimen{Name: role.String(), Bytes: []byte(testkit.Must(s.owner().As(role)).Link())})
 	}
+	cut := false
 	for _, record := range testkit.Must(snapshot.Decode(s.read("map.snapshot"))).Records {
 		e, object, err := journal.Decode(s.notary(), record)
 		must(err)
-		if entries = append(entries, specimen{Name: e.ID().String(), Bytes: e.Bytes()}); e.Kind == entry.Features {
+		cut = cut || e.IsHead()
+		if entries = append(entries, specimen{Name: e.ID().String(), Bytes: e.Bytes()}); e.Kind == entry.Features && !e.IsHead() {
 			packs = append(packs, specimen{Name: e.ID().String(), Bytes: object})
 		}
+	}
+	if !cut {
+		t.Error("the river was not cut")
 	}
 	s.writeSpecimens("links.json", links)
 	s.writeSpecimens("entries.json", entries)
@@ -67,7 +97,8 @@ func TestAddASet(t *testing.T) {
 // writeMap has four devices make every kind of entry.
 func (s set) writeMap(t *testing.T) {
 	ctx, ownersHome, keepersHome := t.Context(), t.TempDir(), t.TempDir()
-	invitation := testkit.Must(identity.NewMap(startRelay(t), identity.DefaultParams, rand.Reader))
+	methods := testkit.Must(setting.Parse([]string{"height=on", "height-span=10", "cut=on"}))
+	invitation := testkit.Must(peer.NewMapWith(startRelay(t), peer.Settings{}, methods))
 	owner, keeper := join(t, invitation, identity.Owner, ownersHome), join(t, invitation, identity.Viewer, keepersHome)
 	citizen, vandal := join(t, invitation, identity.Contributor, t.TempDir()), join(t, invitation, identity.Contributor, t.TempDir())
 	put := func(p *peer.Peer, layer string, lines ...string) {
@@ -79,7 +110,7 @@ func (s set) writeMap(t *testing.T) {
 		trees = append(trees, tree(number, rand.Text()))
 	}
 	put(owner, "trees", trees...)
-	put(owner, "shapes", shapes)
+	put(owner, "shapes", shapes, river())
 	put(owner, "trees", tree(1, "updated"))
 	must(owner.Remove(ctx, "trees", []string{"tree-2"}))
 	put(citizen, "trees", tree(100, "hidden"), tree(101, "hidden and restored"))
@@ -100,7 +131,7 @@ func (s set) writeMap(t *testing.T) {
 
 	settings, rules := notes(t, owner)
 	told.Settings, told.Rules, told.Features = testkit.Must(json.Marshal(settings)), testkit.Must(json.Marshal(rules)), features(t, owner)
-	if want := 60 - 1 + 4 + 3; len(told.Features) != want {
+	if want := 60 - 1 + 5 + 3; len(told.Features) != want {
 		t.Fatalf("the map has %d features, not %d", len(told.Features), want)
 	}
 	s.write("map.json", append(testkit.Must(json.MarshalIndent(told, "", " ")), '\n'))

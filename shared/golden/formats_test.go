@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/quadring/quadring/shared/entry"
@@ -108,6 +110,16 @@ func TestSpecimensMeanWhatTheyMeant(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestTodaysFramesAndSignalsAreInSomeSet(t *testing.T) {
+	for file, version := range map[string]byte{"frames.json": wire.Version, "signals.json": signal.Version} {
+		if !slices.ContainsFunc(testkit.Must(filepath.Glob("testdata/*")), func(folder string) bool {
+			return load[[]specimen](set(folder), file)[0].Bytes[0] == version
+		}) {
+			t.Errorf("no %s has version %d: add a set", file, version)
+		}
+	}
 }
 
 func TestOnlyNewFieldsAreForgiven(t *testing.T) {

@@ -59,12 +59,12 @@ func (f *filler) fill(v reflect.Value) {
 		v.SetBool(f.on)
 	case reflect.Uint8:
 		v.SetUint(uint64(1 + f.count%3))
-	case reflect.Uint32:
+	case reflect.Uint16, reflect.Uint32:
 		v.SetUint(uint64(f.count))
 	case reflect.Uint64:
-		v.SetUint(uint64(f.count) << 48)
+		v.SetUint(uint64(f.count) << 24)
 	case reflect.Int:
-		v.SetInt(int64(1 + f.count%20))
+		v.SetInt(int64(1 + f.count%3))
 	case reflect.Float64:
 		v.SetFloat(float64(f.count) / 16)
 	case reflect.String:
