@@ -1,5 +1,5 @@
 // Package pack owns the object that features are stored in: its format, which
-// docs/pack-format.md describes, and how an import is cut into packs.
+// docs/protocol.md describes, and how an import is cut into packs.
 package pack
 
 import (

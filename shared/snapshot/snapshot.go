@@ -1,5 +1,5 @@
 // Package snapshot owns the file that holds a whole map: its viewer's link and
-// its signed records. The format is described in docs/questions.md.
+// its signed records. The format is described in docs/protocol.md.
 package snapshot
 
 import (

@@ -109,12 +109,12 @@ test("a newer peer, link or store each ask for a reload, and the store is left a
   const link = await page.evaluate(() => window.quadring.create({ title: "Street trees" }));
   await put(page, trees);
 
-  // A frame's version follows its chunk's head.
+  // A frame's version follows its chunk's head, and in a bundle its length.
   const speakNewer = () => {
     const { send } = RTCDataChannel.prototype;
     RTCDataChannel.prototype.send = function (chunk) {
       const bytes = new Uint8Array(chunk);
-      bytes[1] = 100;
+      bytes[bytes[0] === 0x18 ? 3 : 1] = 100;
       send.call(this, bytes);
     };
   };
