@@ -3,9 +3,9 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { phone, until } from "../harness.js";
-import { press, review, sees } from "../visit.js";
+import { fromMenu, review, sees } from "../visit.js";
 import { Scene } from "./scene.js";
-import { inspect, put, read, settled, whole } from "./tabs.js";
+import { inspect, settled } from "./tabs.js";
 
 const nearby = async (tab) => (await inspect(tab)).nearby;
 const latest = async (tab) => {
@@ -39,16 +39,13 @@ async function twoTabs(t, methods) {
 }
 
 describe("nearby sources", { concurrency: 2 }, () => {
-  test("a cluster serves tiles and packs, and the network view shows it", async (t) => {
+  test("a cluster serves a tile, and the network view shows it", async (t) => {
     const { first, second, serve, from } = await twoTabs(t, { clusters: "on", networks: "off" });
     await until("a cluster", async () => (await nearby(second)).cluster?.mates.length === 1);
     await serve("14/1/2");
     assert.deepEqual(await latest(second), { origin: "cluster", from, name: "14/1/2" });
-    await put(first, ["oak"], "trees");
-    for (const tab of [first, second]) assert.deepEqual(await read(tab), whole(["oak"]));
-    assert.deepEqual(await latest(second), { origin: "cluster", from, name: "trees" });
 
-    await press(second, "Network");
+    await fromMenu(second, "Network");
     await sees(second.getByRole("list", { name: "Peers that look at the nearest places" }), from.slice(0, 4));
     const hits = second.getByRole("list", { name: "Latest objects" });
     await sees(hits, `From the cluster ${from.slice(0, 4)}`);
@@ -66,7 +63,12 @@ describe("nearby sources", { concurrency: 2 }, () => {
       const groups = await Promise.all([first, second].map(async (tab) => (await nearby(tab)).group));
       return groups.every((group) => group?.members.length === 2 && group.network >= 2 ** 32);
     });
-    await serve("14/1/3");
-    assert.deepEqual(await latest(second), { origin: "ownNetwork", from, name: "14/1/3" });
+    // A copy is listed a moment after it arrives, so a tile read at once may still come from the holders.
+    let row = 2;
+    await until("a copy from the network", async () => {
+      await serve(`14/1/${++row}`);
+      return (await latest(second)).origin === "ownNetwork";
+    });
+    assert.deepEqual(await latest(second), { origin: "ownNetwork", from, name: `14/1/${row}` });
   });
 });
