@@ -66,12 +66,25 @@ func (a *answer) open() {
 			return
 		}
 	}
+	if a.resolve(); len(a.contents.Records) > 0 {
+		a.scan.Nearby.AfterList(a.complete)
+	} else {
+		a.count()
+	}
+}
+
+// complete gets the entries that the answer only names.
+func (a *answer) complete() {
+	if !a.active() {
+		return
+	}
 	// The other witness is probably sending these entries in full right now.
-	if a.resolve(); len(a.contents.Records) > 0 && a.waiting > 1 && len(a.vouchers) == 0 {
+	if a.resolve(); len(a.contents.Records) > 0 && a.supplied && a.waiting > 1 && len(a.vouchers) == 0 {
 		a.scan.parked = append(a.scan.parked, a)
 		a.scan.unparkLater()
 		return
 	}
+	a.supplied = true
 	a.gather()
 }
 

@@ -188,7 +188,8 @@ func (x *Index) peersFrom(position identity.ID, maxAge time.Duration, near []rin
 
 // byNearness orders holders for asking: this peer, its links by their delay, then
 // the rest by ring distance. Links that are about as quick are mixed by salt, to
-// spread the load over them.
+// spread the load over them. Holders that are about as far are mixed by this
+// peer's id, or a crowd would all ask the same two.
 func (x *Index) byNearness(holders []ring.Contact, salt uint64) []identity.ID {
 	rank := func(id identity.ID) uint64 {
 		switch {
@@ -198,7 +199,7 @@ func (x *Index) byNearness(holders []ring.Contact, salt uint64) []identity.ID {
 			delay, _ := x.mesh.Delay(id)
 			return 1 + uint64(bits.Len64(uint64(delay/equalDelay)))<<16 + (uint64(id)^salt)*0x9e3779b97f4a7c15>>48
 		}
-		return 1<<23 + mesh.Distance(id, x.mesh.Self)
+		return 1<<23 + uint64(bits.Len64(mesh.Distance(id, x.mesh.Self)))<<16 + uint64(id^x.mesh.Self)*0x9e3779b97f4a7c15>>48
 	}
 	ids := make([]identity.ID, len(holders))
 	for i, holder := range holders {

@@ -9,6 +9,10 @@ import (
 type Nearby interface {
 	// Look is told of each window and file that the user reads.
 	Look(wire.Filter)
+	// Listing reports whether a peer is about to list the entries around the view,
+	// and AfterList makes a call when it has, or is given up on.
+	Listing() bool
+	AfterList(func())
 	// Object gets a coded object and checks it, calling on holders if it must. cancelled may be nil.
 	Object(e *entry.Entry, cancelled func() bool, holders func(done func([]byte, error)), done func([]byte, error))
 }
@@ -17,6 +21,10 @@ type Nearby interface {
 type nobody struct{}
 
 func (nobody) Look(wire.Filter) {}
+
+func (nobody) Listing() bool { return false }
+
+func (nobody) AfterList(call func()) { call() }
 
 func (nobody) Object(_ *entry.Entry, _ func() bool, holders func(func([]byte, error)), done func([]byte, error)) {
 	holders(done)

@@ -36,6 +36,8 @@ type reading struct {
 	vouchers []identity.ID
 	waiting  int
 	locating bool
+	// supplied says that some holder has been asked for the entries in full.
+	supplied bool
 	rounds   int
 	// lost counts the holders in this round that said the cell's past is gone.
 	lost  int
@@ -111,7 +113,9 @@ func (r *reading) advance(extra int) {
 		id := r.candidates[0]
 		r.candidates = r.candidates[1:]
 		if !slices.Contains(r.asked, id) && !slices.Contains(r.vouchers, id) {
-			r.scan.reads.Add(id, cellRequest{r, r.cell.request(len(r.asked) == 0 || r.rounds > 0)}, 0)
+			request := r.cell.request(len(r.asked) == 0 && !r.scan.Nearby.Listing() || r.rounds > 0)
+			r.supplied = r.supplied || request.WithEntries
+			r.scan.reads.Add(id, cellRequest{r, request}, 0)
 			r.asked = append(r.asked, id)
 			r.waiting++
 		}

@@ -74,6 +74,9 @@ func (c *cluster) follow() {
 		patience = calmPeriod
 	}
 	if !c.enrolling && (!c.enrolled || cell != c.cell || c.clock.Since(c.enrolledAt) >= patience) {
+		if !c.enrolled || cell != c.cell {
+			c.scout.arrive()
+		}
 		c.cell, c.enrolled, c.enrolling, c.enrolledAt = cell, true, true, c.clock.Now()
 		c.enrolIn(cell)
 	}
@@ -90,6 +93,7 @@ func (c *cluster) enrolIn(cell quadtree.Cell) {
 		}
 		// The view's objects wait for the first head alone.
 		c.borrower.release()
+		c.scout.open()
 	})
 }
 

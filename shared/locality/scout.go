@@ -32,6 +32,11 @@ type scout struct {
 	room int
 	// surveyed is the area of the last survey that was answered, if any.
 	surveyed *geo.Box
+	// opening runs while a view in a new place waits for a first list, which has been
+	// asked for if opened. waiting is what to call then.
+	opening *clock.Timer
+	opened  bool
+	waiting []func()
 	// offers is what surveys have listed, the newest last.
 	offers []offer
 }
@@ -53,6 +58,54 @@ func (s *scout) follow() {
 		s.timer.Stop()
 		s.rested, s.timer = s.window, s.clock.After(rest, s.survey)
 	}
+}
+
+// arrive has a view that no survey covers wait for one. Otherwise a crowd would
+// all get the same entries from the same few holders.
+func (s *scout) arrive() {
+	if s.opening == nil && (s.surveyed == nil || !s.surveyed.Meets(s.window)) {
+		s.opening, s.opened = s.clock.After(minPatience, s.release), false
+	}
+}
+
+// open asks for that list, once the head has named somebody.
+func (s *scout) open() {
+	if s.opening == nil || s.opened {
+		return
+	}
+	linked, others := s.neighbours()
+	mates := slices.Concat(linked, others)
+	s.opened, s.room = true, 0
+	s.ask(mates[:min(len(mates), 1)], 0, s.release)
+}
+
+func (s *scout) release() {
+	waiting := s.waiting
+	s.opening.Stop()
+	s.opening, s.waiting = nil, nil
+	for _, call := range waiting {
+		call()
+	}
+}
+
+// Listing reports whether a mate is about to list the entries around the view.
+func (l *Locality) Listing() bool { return l.scout.opening != nil }
+
+// AfterList makes a call once it has, or has been given up on.
+func (l *Locality) AfterList(call func()) {
+	if l.Listing() {
+		l.scout.waiting = append(l.scout.waiting, call)
+	} else {
+		call()
+	}
+}
+
+// neighbours lists the mates that look at the control point's cell, or next to it.
+func (s *scout) neighbours() (linked, others []acquaintance) {
+	area := around(globe.Box(s.place.Cell))
+	return s.cluster.mates(func(place wire.Place) bool {
+		return layersMeet(place.Layer, s.place.Layer) && area.Meets(globe.Box(place.Cell))
+	})
 }
 
 // likely lists the mates to ask for an object. A guess must cost less than the
@@ -82,10 +135,7 @@ func (s *scout) survey() {
 	if s.clock.Slowdown() > 1 {
 		return
 	}
-	area := around(globe.Box(s.place.Cell))
-	linked, others := s.cluster.mates(func(place wire.Place) bool {
-		return layersMeet(place.Layer, s.place.Layer) && area.Meets(globe.Box(place.Cell))
-	})
+	linked, others := s.neighbours()
 	// A first view is often the only one, and a dial costs more than it.
 	if s.views++; s.views > 1 && len(linked) < linkedMates {
 		s.cluster.link(others)
@@ -95,12 +145,14 @@ func (s *scout) survey() {
 		mates = others[:min(len(others), 1)]
 	}
 	s.room = prefetchBytes
-	s.ask(mates, s.views)
+	s.ask(mates, s.views, func() {})
 }
 
-// ask takes the mates in turn, so that none lists what another has.
-func (s *scout) ask(mates []acquaintance, view int) {
-	if len(mates) == 0 || view != s.views {
+// ask takes the mates in turn, so that none lists what another has. It stops
+// when a later view has rested. The opening list is that of view 0.
+func (s *scout) ask(mates []acquaintance, view int, done func()) {
+	if len(mates) == 0 || view > 0 && view != s.views {
+		done()
 		return
 	}
 	mate, survey := mates[0], &wire.Survey{Place: s.place}
@@ -116,11 +168,15 @@ func (s *scout) ask(mates []acquaintance, view int) {
 		know(o.entry)
 	}
 	mesh.Call(s.mesh, mesh.Target{ID: mate.ID, Background: true, Bytes: surveyBytes}, survey, func(surveyed *wire.Surveyed, _ mesh.Request, err error) {
+		defer s.ask(mates[1:], view, done)
 		if err != nil {
 			s.cluster.forget(mate.ID)
 			return
 		}
-		s.surveyed = new(around(globe.Box(survey.Cell)))
+		// An opening list may be from a mate that has only just arrived itself.
+		if view > 0 {
+			s.surveyed = new(around(globe.Box(survey.Cell)))
+		}
 		for _, raw := range surveyed.Entries {
 			e, err := s.cfg.Notary.Open(raw)
 			if err != nil || !e.Coded() {
@@ -133,7 +189,6 @@ func (s *scout) ask(mates []acquaintance, view int) {
 		if s.uses(s.cfg.Methods.Prefetch) {
 			s.prefetch()
 		}
-		s.ask(mates[1:], view)
 	})
 }
 

@@ -42,7 +42,7 @@ func runBrowsing(t *trial) {
 	t.Plot = plot.Plot{Title: "Hops to an object while browsing", X: "peers", Y: "hops", LogX: true}
 	var results [4]browsed
 	var data *gazetteer
-	sizes := t.sizes(32, 64, 128, 4096)
+	sizes := t.sizes(32, 128, 4096)
 	for _, peers := range sizes {
 		for i, name := range []string{"holders alone", "clusters", "clusters, prefetch", "and networks, in one"} {
 			if i%2 == 1 && peers > maxVisitors {

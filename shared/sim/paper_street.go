@@ -58,7 +58,8 @@ func runStreet(t *trial) {
 		"%.1f times among %d peers, and %.1f without clusters", busiest[1]/mean[1], peers, busiest[0]/mean[0])
 	t.remark("The busiest peer sends %.0f kB with clusters and %.0f kB without. A first view waits for no dial, so most objects pass "+
 		"through other peers either way, and the mean is several times what one view needs.", busiest[1], busiest[0])
-	t.remark("Clusters spread objects alone. The street's cells are still read from their holders, whose load grows with the crowd.")
+	t.remark("Clusters spread objects and entries. Each reader still has the street's cells vouched for by two holders, whose load " +
+		"grows with the crowd, and the wait for a mate's list makes the median view slower.")
 }
 
 // openStreet gives the peers' loads, the greatest first, and how long the views took.
