@@ -41,9 +41,9 @@ func tree(number int, note string) string {
 
 // river is large enough to be cut.
 func river() string {
-	vertices := make([]string, 2000)
+	vertices := make([]string, 2400)
 	for i := range vertices {
-		vertices[i] = fmt.Sprintf("[%v,%v]", 20+float64(i)/100, 50+math.Sin(float64(i)))
+		vertices[i] = fmt.Sprintf("[%v,%v]", 20+float64(i)/100, 50+math.Sin(float64(i)/300))
 	}
 	return `{"type":"Feature","id":"river","geometry":{"type":"LineString","coordinates":[` + strings.Join(vertices, ",") + `]},"properties":{}}`
 }
