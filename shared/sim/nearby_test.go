@@ -15,6 +15,7 @@ import (
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/locality"
 	"github.com/quadring/quadring/shared/setting"
+	"github.com/quadring/quadring/shared/store"
 	"github.com/quadring/quadring/shared/wire"
 )
 
@@ -80,6 +81,11 @@ func (w town) readTile(p *peer) [locality.Origins]int {
 	return foundSince(before, []*peer{p}).Found
 }
 
+// emptiest puts first the peers that are no holders of the town.
+func (w town) emptiest() []*peer {
+	return slices.SortedStableFunc(slices.Values(w.peers[1:]), func(a, b *peer) int { return a.Store.HeldBytes() - b.Store.HeldBytes() })
+}
+
 func (w town) expect(found [locality.Origins]int, only locality.Origin) {
 	w.t.Helper()
 	count := found[only]
@@ -96,6 +102,38 @@ func TestPeersThatLookAtOnePlaceServeEachOther(t *testing.T) {
 	w.expect(w.visit(second, westEnd), locality.Cluster)
 	w.expect(w.readTile(second), locality.Cluster)
 	w.expect(w.readTile(second), locality.Memory)
+}
+
+func TestAFirstViewGetsItsEntriesFromTheCluster(t *testing.T) {
+	w := newTown(t, 24, "clusters=on")
+	var sent []int
+	for _, p := range w.emptiest()[:2] {
+		entries := 0
+		w.overhear(func(_, _ *peer, _ int, s sighting) {
+			message, _ := wire.DecodeMessage(s.Body)
+			if contents, ok := message.(*wire.Contents); ok && s.asker == p {
+				for _, cell := range contents.Cells {
+					entries += len(cell.Entries)
+				}
+			} else if get, ok := message.(*wire.Get); ok && s.asker == p && get.Wants[0].Entry {
+				entries += len(get.Wants)
+			}
+		})
+		w.visit(p, westEnd)
+		sent = append(sent, entries)
+	}
+	if sent[0] == 0 || sent[1] > sent[0]/2 {
+		t.Errorf("holders sent the first reader %d entries, and the second %d", sent[0], sent[1])
+	}
+}
+
+func TestPanningInAKnownCellWaitsForNoTimer(t *testing.T) {
+	w := newTown(t, 24, "")
+	reader := w.emptiest()[0]
+	w.visit(reader, westEnd)
+	if w.visit(reader, middle); w.delays[1] >= milliseconds(store.HedgeAfter/2) {
+		t.Errorf("the views took %v ms", w.delays)
+	}
 }
 
 func TestAMateThatLiesOrDiesCostsNoAnswer(t *testing.T) {

@@ -45,7 +45,7 @@ describe("nearby sources", { concurrency: 2 }, () => {
     await serve("14/1/2");
     assert.deepEqual(await latest(second), { origin: "cluster", from, name: "14/1/2" });
 
-    await fromMenu(second, "Network");
+    await fromMenu(second, "Network view");
     await sees(second.getByRole("list", { name: "Peers that look at the nearest places" }), from.slice(0, 4));
     const hits = second.getByRole("list", { name: "Latest objects" });
     await sees(hits, `From the cluster ${from.slice(0, 4)}`);
