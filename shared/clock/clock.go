@@ -112,14 +112,14 @@ func (c *Clock) Advance(outside time.Duration) {
 		step = max(outside-c.outside, 0)
 	}
 	c.outside, c.started = outside, true
-	if wait, ok := c.Wait(); ok && step > wait+lateness*c.Slowdown() {
+	if wait, ok := c.Wait(); ok && step > wait+c.Stretch(lateness) {
 		skipped := step - wait
 		step = wait
 		if c.OnStall != nil {
 			c.OnStall(skipped)
 		}
 	}
-	c.now, c.awake = c.now+step/c.Slowdown(), c.awake+step
+	c.now, c.awake = c.now+step/time.Duration(c.Slowdown()), c.awake+step
 	c.forgetTrips()
 	c.Flush()
 }
@@ -138,7 +138,7 @@ func (c *Clock) Wait() (time.Duration, bool) {
 	if len(c.timers) == 0 {
 		return 0, false
 	}
-	return max(c.timers[0].due-c.now, 0) * c.Slowdown(), true
+	return c.Stretch(max(c.timers[0].due-c.now, 0)), true
 }
 
 type timerHeap []*Timer

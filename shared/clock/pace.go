@@ -40,7 +40,12 @@ func (c *Clock) Mark() time.Duration {
 }
 
 // Slowdown is how many of the driver's seconds make one of this clock's.
-func (p *pace) Slowdown() time.Duration { return min(1+max(p.lag, p.usualTrip/2)/busyLag, maxSlowdown) }
+func (p *pace) Slowdown() int { return min(1+int(max(p.lag, p.usualTrip/2)/busyLag), maxSlowdown) }
+
+// Stretch gives the driver's time that passes during a period of this clock's.
+func (p *pace) Stretch(period time.Duration) time.Duration {
+	return period * time.Duration(p.Slowdown())
+}
 
 // NoteLag takes how long one of the device's own events has waited. The lag rises at once, and falls by halves.
 func (p *pace) NoteLag(waited time.Duration) { p.lag = min(max(waited, p.lag/2), maxSlowdown*busyLag) }

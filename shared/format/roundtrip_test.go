@@ -122,7 +122,7 @@ func TestGDALReadsEveryExport(t *testing.T) {
 		t.Run(format.Name, func(t *testing.T) {
 			t.Parallel()
 			want := held(format.Name)
-			path := write(t, "map"+format.Extension, exported(format.Name, want))
+			path := write(t, "map."+format.Name, exported(format.Name, want))
 			var got []geo.Feature
 			if format.Name == "gpx" {
 				got = append(byGDAL(t, path, "waypoints"), byGDAL(t, path, "tracks")...)

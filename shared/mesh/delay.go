@@ -24,7 +24,7 @@ type stopwatch struct {
 }
 
 func (w *stopwatch) sent(frame *wire.Frame, c *clock.Clock) {
-	if !frame.Bulk && (w.call == 0 || c.Mark()-w.called > CallTimeout*c.Slowdown()) {
+	if !frame.Bulk && (w.call == 0 || c.Mark()-w.called > c.Stretch(CallTimeout)) {
 		w.call, w.called = frame.Call, c.Mark()
 	}
 }

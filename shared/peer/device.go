@@ -84,10 +84,10 @@ func (d *device) open(fresh identity.Seed) error {
 	return nil
 }
 
-func (d *device) setting(name string) string {
+func (d *device) setting(name string) (text string, read bool) {
 	value, err := d.store.Setting(name + d.suffix)
 	d.peer.host.report(err)
-	return string(value)
+	return string(value), err == nil
 }
 
 func (d *device) set(name, value string) error {
@@ -100,7 +100,8 @@ func (d *device) set(name, value string) error {
 
 // strongest remembers a moderator's or owner's link, and gives it in place of a contributor's.
 func (d *device) strongest(given identity.Invitation) identity.Invitation {
-	known, err := identity.ParseLink(d.setting("link"))
+	link, _ := d.setting("link")
+	known, err := identity.ParseLink(link)
 	switch {
 	case err == nil && known.Role >= given.Role && given.Role >= identity.Contributor:
 		known.Relay = given.Relay
@@ -199,8 +200,9 @@ func (d *device) sync() {
 	d.ioMu.Lock()
 	defer d.ioMu.Unlock()
 	d.read(journal.Own)
-	choice := d.setting("keep")
-	d.switchKeeper(choice == "on" || choice == "" && d.ownerKeeps && d.peer.invitation.Role == identity.Owner)
+	if choice, read := d.setting("keep"); read {
+		d.switchKeeper(choice == "on" || choice == "" && d.ownerKeeps && d.peer.invitation.Role == identity.Owner)
+	}
 }
 
 func (d *device) read(which journal.Shelf) {

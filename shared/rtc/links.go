@@ -56,7 +56,7 @@ type Links struct {
 	// mu guards what follows, and every link's state.
 	mu       sync.Mutex
 	servers  []webrtc.ICEServer
-	slowdown time.Duration
+	slowdown int
 	links    map[identity.ID]*link
 	// attempt numbers this peer's dials; spent is the last heard from others.
 	attempt       uint64
@@ -90,7 +90,7 @@ func (l *Links) SetICEServers(servers []webrtc.ICEServer) {
 }
 
 // SetSlowdown stretches the waits of a dial by a factor, for an overloaded device or network.
-func (l *Links) SetSlowdown(factor time.Duration) {
+func (l *Links) SetSlowdown(factor int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.slowdown = factor

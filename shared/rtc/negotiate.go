@@ -62,7 +62,7 @@ func (k *link) negotiate(c *connection) bool {
 		case <-tick.C:
 			patience := k.owner.dialTimeout
 			k.locked(func() {
-				if waited += min(resendPeriod, patience) / k.owner.slowdown; k.remote.description != "" {
+				if waited += min(resendPeriod, patience) / time.Duration(k.owner.slowdown); k.remote.description != "" {
 					patience *= heardTimeouts
 				}
 			})

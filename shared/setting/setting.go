@@ -21,9 +21,6 @@ const (
 	On
 )
 
-// Never is the size for a method that Auto leaves off.
-const Never = 1<<31 - 1
-
 // At reports whether a method that helps from some number of peers is on in a map of so many.
 func (s Switch) At(peers, helpsFrom int) bool { return s == On || s == Auto && peers >= helpsFrom }
 

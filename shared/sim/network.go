@@ -141,8 +141,8 @@ func (n *network) between(from, to *peer) time.Duration {
 }
 
 // queue gives the wait for the shared processor, for work that costs so many frames.
-func (n *network) queue(frames time.Duration) time.Duration {
-	n.busyUntil = max(n.busyUntil, n.events.Now()) + frames*n.frameCost
+func (n *network) queue(frames int) time.Duration {
+	n.busyUntil = max(n.busyUntil, n.events.Now()) + time.Duration(frames)*n.frameCost
 	return n.busyUntil - n.events.Now()
 }
 

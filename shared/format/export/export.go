@@ -19,20 +19,19 @@ import (
 
 // Format is one kind of file that can be written.
 type Format struct {
+	// Name is also its files' extension.
 	Name string
-	// Extension starts with its dot.
-	Extension string
 	// write leaves its errors for Flush to report.
 	write func(*bufio.Writer, []geo.Feature)
 }
 
 // Formats lists them all, the usual one first.
 var Formats = []Format{
-	{"geojson", ".geojson", writeCollection},
-	{"geojsonl", ".geojsonl", writeLines},
-	{"csv", ".csv", table.WriteCSV},
-	{"gpx", ".gpx", gpx.Write},
-	{"kml", ".kml", kml.Write},
+	{"geojson", writeCollection},
+	{"geojsonl", writeLines},
+	{"csv", table.WriteCSV},
+	{"gpx", gpx.Write},
+	{"kml", kml.Write},
 }
 
 var aliases = map[string]string{"json": "geojson", "ndjson": "geojsonl", "jsonl": "geojsonl"}
