@@ -19,7 +19,7 @@ import { leave, Stage } from "./stage.js";
 const measures = ["first", "download", "y-webrtc", "idle", "query", "thirty", "watch", "import"];
 /** These do not depend on the data, or take too long to repeat for each set. */
 const citiesOnly = ["download", "y-webrtc", "idle", "watch", "import"];
-const whole = { measures: measures.join(), links: "bare,shaped", tabs: "16", windows: "20", visits: "3" };
+const whole = { measures: measures.join(), links: "bare,shaped", tabs: "16", windows: "20", visits: "3", profiles: "" };
 
 function readFlags() {
   const defaults = { ...whole, sets: Object.keys(sets).join() };
@@ -43,6 +43,7 @@ function readFlags() {
     tabCount: number("tabs", 2, 29),
     windowCount: number("windows", 1, 20),
     visits: number("visits", 1, 20),
+    profiles: values.profiles,
     complete: Object.entries(whole).every(([name, value]) => values[name] === value),
   };
 }
@@ -59,11 +60,11 @@ async function scoped(use) {
 
 async function measure(stage) {
   const { name } = stage.set;
-  const step = async (what, run, ...args) => {
+  const step = async (what, run, page) => {
     const wanted = stage.chosen.includes(what) && (name === "cities" || !citiesOnly.includes(what));
     if (measures.includes(what) && !wanted) return;
     const began = performance.now();
-    await run(stage, ...args);
+    await (page ? stage.profiled(page, what, () => run(stage, page)) : run(stage));
     console.error(`${name}: ${what} took ${((performance.now() - began) / 1000).toFixed(0)} s`);
   };
   await step("load", load);

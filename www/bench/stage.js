@@ -1,6 +1,7 @@
 // One data set's relay, servers, peers and browsers, and the record of what is measured on them.
 
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { until } from "../test/harness.js";
 import { Scene } from "../test/network/scene.js";
@@ -60,6 +61,17 @@ export class Stage {
       await measure(link);
     }
     this.network.use("bare");
+  }
+
+  /** Runs `work`. With --profiles, it saves a profile of the page's main thread meanwhile. */
+  async profiled(page, name, work) {
+    if (!this.profiles) return work();
+    const session = await page.context().newCDPSession(page);
+    await session.send("Profiler.enable");
+    await session.send("Profiler.start");
+    await work();
+    const { profile } = await session.send("Profiler.stop");
+    writeFileSync(join(this.profiles, `${this.set.name}-${name}.cpuprofile`), JSON.stringify(profile));
   }
 
   /** Opens a page as a new device: on the visitor's host, or with `browser` beside the servers. */

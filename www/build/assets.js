@@ -10,6 +10,9 @@ import * as esbuild from "esbuild";
 import { joinSegments } from "./segments.js";
 
 const run = promisify(execFile);
+export const quick = Boolean(process.env.QUADRING_QUICK);
+/** A quick build keeps its functions' names, for profiles. */
+const linking = quick ? "-ldflags=-w" : "-ldflags=-s -w";
 const goPackageOf = (name) => (name === "peer" ? "./wasm" : `./wasm/${name}`);
 
 export const digest = (bytes) => createHash("sha256").update(bytes).digest("hex").slice(0, 12);
@@ -84,7 +87,7 @@ export class Assets {
     const folder = await mkdtemp(join(tmpdir(), "quadring-wasm-"));
     const output = join(folder, `${name}.wasm`);
     try {
-      await run("go", ["build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", output, goPackageOf(name)], {
+      await run("go", ["build", "-trimpath", "-buildvcs=false", linking, "-o", output, goPackageOf(name)], {
         cwd: join(this.#root, ".."),
         env: { ...process.env, GOOS: "js", GOARCH: "wasm" },
       });

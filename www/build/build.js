@@ -9,7 +9,7 @@
 //   import dataUrl from "./file.geojson?url"; the file as it is
 //   import "./panel.css";                     joins the page's one style sheet
 //
-// QUADRING_DIST=DIR builds elsewhere. QUADRING_QUICK=1 compresses lightly.
+// QUADRING_DIST=DIR builds elsewhere. QUADRING_QUICK=1 compresses lightly, and keeps the WASM's names.
 
 import { mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";

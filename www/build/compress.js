@@ -4,9 +4,8 @@ import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { brotliCompress, constants, gzip } from "node:zlib";
-import { digest } from "./assets.js";
+import { digest, quick } from "./assets.js";
 
-const quick = Boolean(process.env.QUADRING_QUICK);
 const cache = join(import.meta.dirname, "../node_modules/.cache/compressed");
 
 const compressors = {

@@ -11,19 +11,20 @@ export async function importInTab(stage, link) {
   await stage.settled(page);
   await fromMenu(page, "Add a file");
   const count = stage.set.count.toLocaleString("en-GB");
-  await stage.onLinks(async () => {
+  // Polling on each frame, since a locator's waits grow to half a second.
+  const shown = (text) => page.waitForFunction((text) => document.body.textContent.includes(text), text);
+  async function measure() {
     await page.evaluate(() => Object.assign(window.probe, { longestTaskMs: 0 }) && undefined);
     const began = performance.now();
     await page.getByLabel(/^Choose files/).setInputFiles(stage.set.geojson);
-    // Polling on each frame, since a locator's waits grow to half a second.
-    const shown = (text) => page.waitForFunction((text) => document.body.textContent.includes(text), text);
     await shown(`Add ${count} items`);
     stage.note(`read ${link}`, performance.now() - began);
     await page.evaluate(() => document.querySelector("section.panel form").requestSubmit());
     await shown(`Added ${count} items`);
     stage.note(`import ${link}`, performance.now() - began);
     stage.note(`task ${link}`, await page.evaluate(() => window.probe.longestTaskMs));
-  }, [link]);
+  }
+  await stage.onLinks(() => stage.profiled(page, `import-${link}`, measure), [link]);
   await leave(page);
 }
 
