@@ -75,7 +75,7 @@ func watch(call bridge.Call, p *peer.Peer, a selecting) (any, error) {
 	shown := 0
 	stop, err := p.Watch(selection, a.Limit, func(change index.Change) {
 		shown += len(change.Added) - len(change.Removed)
-		call.Tell(bridge.Text(peer.ChangeJSON(change, shown)))
+		call.Tell(bridge.Text(peer.ChangeRows(change, shown)))
 	})
 	if err == nil {
 		<-call.Done()

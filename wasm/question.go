@@ -15,7 +15,7 @@ import (
 func init() {
 	offerQuestion("query", func(call bridge.Call, p *peer.Peer, q question.Question) (any, error) {
 		found, err := p.Ask(call, q)
-		return json.RawMessage(found.GeoJSON()), err
+		return json.RawMessage(found.Rows()), err
 	})
 	offerQuestion("count", func(call bridge.Call, p *peer.Peer, q question.Question) (any, error) {
 		found, err := p.Ask(call, q)

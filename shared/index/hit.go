@@ -2,7 +2,6 @@ package index
 
 import (
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -71,18 +70,10 @@ func AppendHits(out []byte, hits []Hit) []byte {
 		if i > 0 {
 			out = append(out, ',')
 		}
-		if i == 0 || hit.Entry != hits[i-1].Entry {
-			layer, _ := json.Marshal(hit.Entry.Layer) // A string cannot fail.
-			origin = fmt.Appendf(origin[:0], `"quadring":{"layer":%s,"author":"%s","key":"%s.`, layer, hit.Entry.Author, hit.Entry.ID())
+		if startsRun(hits, i) {
+			origin = hit.appendOrigin(append(origin[:0], `"quadring":`...))
 		}
-		foreign = append(strconv.AppendInt(append(foreign[:0], origin...), int64(hit.Index), 10), '"')
-		if hit.Hidden {
-			foreign = append(foreign, `,"hidden":true`...)
-		}
-		if hit.Partial {
-			foreign = append(foreign, `,"partial":true`...)
-		}
-		foreign = append(foreign, '}')
+		foreign = append(strconv.AppendInt(append(foreign[:0], origin...), int64(hit.Index), 10), `"}`...)
 		f := hit.pack.Borrow(hit.Index, properties)
 		if out = geojson.AppendFeature(out, f, foreign); f.Properties != nil {
 			properties = f.Properties

@@ -9,18 +9,35 @@ import (
 	"github.com/quadring/quadring/shared/inspect"
 )
 
-// ChangeJSON writes a watch's news for the JavaScript API. Shown is the number
-// of features that the watch has, counting this change.
+// hitWriter is index.AppendHits or index.AppendRows.
+type hitWriter func([]byte, []index.Hit) []byte
+
+// ChangeJSON writes a watch's news as the JavaScript API gives it. Shown is the
+// number of features that the watch has, counting this change.
 func ChangeJSON(change index.Change, shown int) []byte {
-	out := index.AppendHits([]byte(`{"added":`), change.Added)
-	out = index.AppendHits(append(out, `,"removed":`...), change.Removed)
+	return changeJSON(change, shown, index.AppendHits)
+}
+
+// ChangeRows is ChangeJSON with the features as index.AppendRows writes them.
+func ChangeRows(change index.Change, shown int) []byte {
+	return changeJSON(change, shown, index.AppendRows)
+}
+
+func changeJSON(change index.Change, shown int, write hitWriter) []byte {
+	out := write([]byte(`{"added":`), change.Added)
+	out = write(append(out, `,"removed":`...), change.Removed)
 	out = fmt.Appendf(out, `,"loading":%t,"sample":%t,"total":%d`, !change.Idle, change.Skipped > 0, shown+change.Skipped)
 	return appendCompleteness(out, change.Idle && len(change.Unread) == 0, change.Unread)
 }
 
 // GeoJSON writes a FeatureCollection, with distances if it has them, complete and unread.
-func (f Found) GeoJSON() []byte {
-	out := index.AppendHits([]byte(`{"type":"FeatureCollection","features":`), f.Hits)
+func (f Found) GeoJSON() []byte { return f.collection(index.AppendHits) }
+
+// Rows is GeoJSON with the features as index.AppendRows writes them.
+func (f Found) Rows() []byte { return f.collection(index.AppendRows) }
+
+func (f Found) collection(write hitWriter) []byte {
+	out := write([]byte(`{"type":"FeatureCollection","features":`), f.Hits)
 	if f.Distances != nil {
 		list, _ := json.Marshal(f.Distances) // Distances are finite.
 		out = fmt.Appendf(out, `,"distances":%s`, list)

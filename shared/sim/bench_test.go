@@ -51,7 +51,7 @@ func BenchmarkQuery(b *testing.B) {
 					if len(hits) < 800 || len(unread) > 0 {
 						b.Fatalf("%d features, and %v unread", len(hits), unread)
 					}
-					index.AppendHits(nil, hits)
+					index.AppendRows(nil, hits)
 				}))
 			}
 		})

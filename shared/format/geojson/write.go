@@ -42,6 +42,13 @@ func AppendGeometry(dst []byte, g geo.Geometry) []byte {
 	return w.text
 }
 
+// AppendPosition appends a point's coordinates, with its height if heights has one.
+func AppendPosition(dst []byte, p orb.Point, heights []float64) []byte {
+	w := writer{dst, heights}
+	w.point(p)
+	return w.text
+}
+
 type writer struct {
 	text []byte
 	// heights are those of the vertices still to be written.

@@ -1,9 +1,10 @@
 /** Starts the Go peer and gives its calls their types. */
 
 import peerUrl from "wasm:peer";
-import type { Completeness, MapFeature, MapInfo, MapState, Peer, PutOptions, Status } from "../api.ts";
+import type { Answer, Completeness, MapFeature, MapInfo, MapState, Peer, PutOptions, Status } from "../api.ts";
 import { type Call, connect, type Extras } from "./bridge.ts";
 import { networkOf } from "./network.ts";
+import { featuresOf, type Run } from "./rows.ts";
 
 const following = ({ onProgress, signal }: PutOptions): Extras => ({
   onNews: (done: number, total: number) => onProgress?.(done, total),
@@ -72,7 +73,10 @@ export function startPeer({ relay, first, onOpen }: Start): Peer {
       return call("put", { layer: options.layer }, { data, ...following(options) });
     },
     remove: async (ids, options) => call("remove", { ...options, ids: ids.map(String) }),
-    query: (question) => call("query", question),
+    async query(question) {
+      const answer = await call<Omit<Answer, "features"> & { features: Run[] }>("query", question);
+      return { ...answer, features: featuresOf(answer.features) };
+    },
     count: (question) => call("count", question),
     // Each feature crosses once, or a country would be copied for every city in it.
     async join(join) {
@@ -95,7 +99,11 @@ export function startPeer({ relay, first, onOpen }: Start): Peer {
     watch(selection, onChange) {
       const stopping = new AbortController();
       const { signal } = stopping;
-      call("watch", selection, { signal, onNews: (json: string) => onChange(JSON.parse(json)) }).catch(
+      function onNews(json: string) {
+        const change = JSON.parse(json);
+        onChange({ ...change, added: featuresOf(change.added), removed: featuresOf(change.removed) });
+      }
+      call("watch", selection, { signal, onNews }).catch(
         // A map that did not open has said so through `ready`.
         (error) => info.then(() => void (signal.aborted || reportError(error))).catch(() => {}),
       );
