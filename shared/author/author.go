@@ -55,7 +55,7 @@ type Author struct {
 
 // New gives an author that has written what the journal says.
 func New(cfg Config) *Author {
-	a := &Author{cfg: cfg, versions: versions{byName: map[name][]version{}, names: map[*journal.Item][]name{}, cutItems: map[string][]*journal.Item{}}}
+	a := &Author{cfg: cfg, versions: versions{register: newRegister(), cutItems: map[string][]*journal.Item{}}}
 	cfg.Journal.OnAdd = func(it *journal.Item) {
 		if it.Entry.Author == cfg.Notary.Author() {
 			if kind := it.Entry.Kind; kind == entry.Features || kind == entry.File {

@@ -154,7 +154,7 @@ func (a *Author) Remove(layer string, ids []string, done func(error)) {
 	a.begin(identity.Contributor, func(e edit, done func(error)) {
 		var doomed []index.Ref
 		for _, id := range ids {
-			named := slices.DeleteFunc(slices.Clone(a.byName[name{entry.Features, id}]), func(v version) bool {
+			named := slices.DeleteFunc(a.named(nameOf(entry.Features, id)), func(v version) bool {
 				return layer != "" && v.Entry.Layer != layer
 			})
 			if len(named) == 0 {

@@ -11,12 +11,6 @@ import (
 	"github.com/quadring/quadring/shared/steps"
 )
 
-// name is a feature's id or a file's name.
-type name struct {
-	kind entry.Kind
-	text string
-}
-
 type version struct {
 	*journal.Item
 	index int
@@ -24,9 +18,8 @@ type version struct {
 
 // versions is all that this author has written under each name, deleted or not.
 type versions struct {
-	byName map[name][]version
-	names  map[*journal.Item][]name
-	files  []*journal.Item
+	register
+	files []*journal.Item
 	// cutItems has the head and the parts of each cut feature, by the name that they share.
 	cutItems map[string][]*journal.Item
 }
@@ -39,22 +32,20 @@ func (v *versions) add(it *journal.Item) {
 			break
 		}
 		if head, err := cut.Open(it.Object); err == nil {
-			names = []name{{entry.Features, head.Outline.ID(0).Text}}
+			names = []name{nameOf(entry.Features, head.Outline.ID(0).Text)}
 		}
 	case e.Kind == entry.File:
-		names, v.files = []name{{entry.File, it.Entry.Name}}, append(v.files, it)
+		names, v.files = []name{nameOf(entry.File, it.Entry.Name)}, append(v.files, it)
 	case e.Kind == entry.Features:
 		// A pack that does not open has nothing that could be named.
 		if opened, err := pack.Open(it.Object); err == nil {
-			for i := range opened.Len() {
-				names = append(names, name{entry.Features, opened.ID(i).Text})
+			names = make([]name, opened.Len())
+			for i := range names {
+				names[i] = nameOf(entry.Features, opened.ID(i).Text)
 			}
 		}
 	}
-	v.names[it] = names
-	for i, n := range names {
-		v.byName[n] = append(v.byName[n], version{it, i})
-	}
+	v.enter(it, names)
 }
 
 // live reports whether a version has no tombstone. Where someone waits to be told
@@ -70,10 +61,10 @@ func (a *Author) supersede(it *journal.Item, awaited bool, done func(error)) {
 	var successors []*entry.Entry
 	older := map[*entry.Entry][]index.Ref{}
 	for _, n := range a.names[it] {
-		if len(a.byName[n]) == 1 {
+		if !a.reused(n) {
 			continue
 		}
-		rivals := slices.DeleteFunc(slices.Clone(a.byName[n]), func(v version) bool { return v.Entry.Layer != it.Entry.Layer || !a.live(v, awaited) })
+		rivals := slices.DeleteFunc(a.named(n), func(v version) bool { return v.Entry.Layer != it.Entry.Layer || !a.live(v, awaited) })
 		var newest *entry.Entry
 		for _, v := range rivals {
 			if (v.Held || v.Item == it) && a.live(v, false) && v.Entry.Newer(newest) {

@@ -51,8 +51,11 @@ func (r *Rules) Blocks(e *entry.Entry) bool {
 
 // Late reports whether a contributor wrote an entry after the map was closed.
 func (r *Rules) Late(e *entry.Entry) bool {
+	if !r.closed || e.Grant.Role >= identity.Moderator {
+		return false
+	}
 	last, known := r.frontier[e.Author.ID()]
-	return r.closed && e.Grant.Role < identity.Moderator && (!known || e.Counter > last)
+	return !known || e.Counter > last
 }
 
 // Admits reports whether an entry counts. A deletion always does, or a change of
