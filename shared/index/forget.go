@@ -7,4 +7,5 @@ func (x *Index) Forget() {
 	x.packs.Clear()
 	x.heads.Clear()
 	x.shapes.Clear()
+	x.raised.Clear()
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/quadring/quadring/shared/clock"
 	"github.com/quadring/quadring/shared/cut"
 	"github.com/quadring/quadring/shared/entry"
+	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/pack"
@@ -82,6 +83,8 @@ type Index struct {
 type shape struct {
 	children     quadtree.Flags
 	count, bytes int
+	// listed is the window that its entries were last read in.
+	listed geo.Box
 }
 
 // New gives an index that knows nothing yet.

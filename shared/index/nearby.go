@@ -2,6 +2,7 @@ package index
 
 import (
 	"github.com/quadring/quadring/shared/entry"
+	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/wire"
 )
 
@@ -36,7 +37,7 @@ func (nobody) Object(_ *entry.Entry, _ func() bool, holders func(func([]byte, er
 func (x *Index) Expect(e *entry.Entry) {
 	for _, cell := range e.Cells {
 		x.entries.Put(e.ID().RecordIn(cell), e, len(e.Bytes()))
-		x.shapeOf(cell)
+		x.shapeOf(cell).listed = geo.World
 		for cell.Level() > x.tree.MinLevel {
 			parent, child := cell.Parent()
 			x.shapeOf(parent).children |= 1 << child

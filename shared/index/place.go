@@ -16,8 +16,10 @@ const (
 	// cellBytes is a cell's budget of bytes. Budgets only steer: two writers may
 	// overfill a cell, and no answer is the worse for it.
 	cellBytes = 96 << 10
-	// probeDepth is how many cells of a path are read in one round.
-	probeDepth = 2
+	// probeDepth is how many cells of a path are read in one round. Where that
+	// takes no lookups, a lone contribution reads on to where there is likely room.
+	probeDepth     = 2
+	loneProbeDepth = 8
 	// placePatience is how long a write waits to learn where there is room.
 	placePatience = 3 * time.Second
 )
@@ -82,6 +84,10 @@ func (p *placing) step(timeUp bool) {
 
 func (p *placing) plan() (places [][]quadtree.Cell, spent map[quadtree.Cell]shape, unread []quadtree.Cell) {
 	spent = map[quadtree.Cell]shape{}
+	depth := probeDepth
+	if _, whole := p.ring.Known(); whole && len(p.loads) == 1 {
+		depth = loneProbeDepth
+	}
 	for _, load := range p.loads {
 		cells := p.tree.Object(load.Box, load.Heights).Floors()
 		for i, floor := range cells {
@@ -98,7 +104,7 @@ func (p *placing) plan() (places [][]quadtree.Cell, spent map[quadtree.Cell]shap
 				}
 			}
 			cells[i] = floor[:level]
-			for next := level; !p.read[cells[i]] && next < level+probeDepth && next <= floor.Level(); next++ {
+			for next := level; !p.read[cells[i]] && next < level+depth && next <= floor.Level(); next++ {
 				if !slices.Contains(unread, floor[:next]) {
 					unread = append(unread, floor[:next])
 				}

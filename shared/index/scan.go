@@ -71,6 +71,7 @@ type Scan struct {
 	idleSoon    func()
 	retryLater  func()
 	renewal     *clock.Timer
+	news        news
 }
 
 // scanned is a cell that the scan needs, or guesses that it will.
@@ -145,7 +146,8 @@ func (s *Scan) Reread() {
 func (s *Scan) visit(path quadtree.Cell) *scanned {
 	c := s.cells[path]
 	if c == nil {
-		_, familiar := s.shapes.Get(path)
+		known, familiar := s.shapes.Get(path)
+		familiar = familiar && (known.listed.Contains(s.options.Filter.Window) || known.listed.Contains(s.tree.Box(path)))
 		// Having seen a cell is no reason to have the file that is asked for by name.
 		c = &scanned{path: path, familiar: familiar && s.options.Filter.Name == ""}
 		if path != quadtree.Root {
@@ -252,7 +254,10 @@ func (s *Scan) onRead(r *reading, vouched bool) {
 		c.claimants[child] = r.claimant(child)
 	}
 	// Only flags that the witnesses agree on steer later guesses.
-	s.shapeOf(c.path).children |= r.children &^ r.disputed
+	known := s.shapeOf(c.path)
+	if known.children |= r.children &^ r.disputed; s.options.Filter.Kinds != 0 {
+		known.listed = s.options.Filter.Window
+	}
 	for _, one := range r.found {
 		if !c.records[one.record] {
 			if c.records == nil {

@@ -2,6 +2,7 @@ package index
 
 import (
 	"slices"
+	"time"
 
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/mesh"
@@ -36,14 +37,50 @@ func (s *Scan) rereadWhere(due func(*scanned) bool) {
 	}
 }
 
+// A watch acts at once on newsBurst announcements, and then on one each newsGap.
+// In a flood, such as an import, it reads what has changed each floodPeriod.
+const (
+	newsBurst   = 16
+	newsGap     = 100 * time.Millisecond
+	floodPeriod = 600 * time.Millisecond
+)
+
+// news is a watch's allowance for announcements, and the cells that wait for it.
+type news struct {
+	restored time.Duration
+	held     []*scanned
+}
+
 func (x *Index) onChanged(_ mesh.Request, changed *wire.Changed) {
 	for _, s := range x.watches {
-		for _, path := range changed.Cells {
-			if c := s.cells[path]; s.watch == changed.Watch && c != nil {
-				s.read(c)
+		if s.watch == changed.Watch {
+			s.hear(changed.Cells)
+		}
+	}
+}
+
+func (s *Scan) hear(paths []quadtree.Cell) {
+	now, n := s.clock.Now(), &s.news
+	flooded := len(n.held) > 0 || n.restored-now >= newsBurst*newsGap
+	n.restored = min(max(n.restored, now)+newsGap*time.Duration(len(paths)), now+2*newsBurst*newsGap)
+	for _, path := range paths {
+		switch c := s.cells[path]; {
+		case c == nil || slices.Contains(n.held, c):
+		case !flooded:
+			s.read(c)
+		default:
+			if n.held = append(n.held, c); len(n.held) == 1 {
+				s.clock.After(floodPeriod, s.readHeld)
 			}
 		}
 	}
+}
+
+func (s *Scan) readHeld() {
+	for _, c := range s.news.held {
+		s.read(c)
+	}
+	s.news.held = nil
 }
 
 // replaceLostLeases reads again the cells whose vouchers have left the ring, and

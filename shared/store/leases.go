@@ -15,6 +15,8 @@ const (
 	LeaseLife = time.Minute
 	// Past maxLeases, watchers learn of changes only when they renew.
 	maxLeases = 1 << 16
+	// quietPeriod is how long an announcement that no reading follows is taken to be on its way.
+	quietPeriod = 2 * time.Second
 )
 
 type watcher struct {
@@ -26,6 +28,8 @@ type lease struct {
 	watcher
 	filter  wire.Filter
 	expires time.Duration
+	// quietUntil is set by an announcement: the reading that it prompts will find later changes too.
+	quietUntil time.Duration
 }
 
 type leasedCell struct {
@@ -55,7 +59,7 @@ func (l *leases) init(s *Store) {
 }
 
 func (l *leases) grant(peer identity.ID, read *wire.Read, path quadtree.Cell, key uint64) {
-	granted := lease{watcher{peer, read.Watch}, read.Filter, l.store.clock.Now() + LeaseLife}
+	granted := lease{watcher{peer, read.Watch}, read.Filter, l.store.clock.Now() + LeaseLife, 0}
 	c := l.byPath[path]
 	if c != nil {
 		if i := slices.IndexFunc(c.leases, func(one lease) bool { return one.watcher == granted.watcher }); i >= 0 {
@@ -98,9 +102,11 @@ func (l *leases) revoke(held span.Set) {
 
 func (l *leases) announce(r *record) {
 	if c := l.byPath[r.cell.path]; c != nil {
-		for _, one := range c.leases {
-			if r.entry == nil || r.entry.Matches(one.filter) {
+		now := l.store.clock.Now()
+		for i, one := range c.leases {
+			if now >= one.quietUntil && (r.entry == nil || r.entry.Matches(one.filter)) {
 				l.tell(one.watcher, c.path)
+				c.leases[i].quietUntil = now + quietPeriod
 			}
 		}
 	}

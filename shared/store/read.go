@@ -36,13 +36,13 @@ func (s *Store) onRead(from mesh.Request, read *wire.Read) {
 // list fills in what a reader has not seen of a cell, and gives its size.
 func (c *cell) list(contents *wire.CellContents, raised *[]wire.Raised, filter wire.Filter, request wire.CellRequest, room int) (size int) {
 	contents.Children, contents.Count, contents.Bytes = c.children, c.count, min(c.bytes, math.MaxInt32)
-	var seen wire.RecordID
-	raisedBefore := len(*raised)
-	for _, r := range c.entries {
+	unseen := c.unseen(filter, request.Seen)
+	// A watcher that lacks only the latest would need another round trip to get them.
+	request.WithEntries = request.WithEntries || len(unseen) < len(c.entries)
+	for _, r := range unseen {
 		if !r.entry.Matches(filter) {
 			continue
 		}
-		seen ^= r.id
 		if r.raised() > 1 && len(*raised) < wire.MaxBatch {
 			*raised = append(*raised, wire.Raised{ID: r.id, Share: r.raised()})
 		}
@@ -54,10 +54,20 @@ func (c *cell) list(contents *wire.CellContents, raised *[]wire.Raised, filter w
 			size += 8
 		}
 	}
-	if seen == request.Seen {
-		contents.Entries, contents.Records, *raised, size = nil, nil, (*raised)[:raisedBefore], 0
-	}
 	return size
+}
+
+// unseen gives the entries after the earliest ones, if the matches among those are
+// what a reader has seen, and else all.
+func (c *cell) unseen(filter wire.Filter, seen wire.RecordID) []*record {
+	for i := 0; seen != 0 && i < len(c.entries); i++ {
+		if r := c.entries[i]; r.entry.Matches(filter) {
+			if seen ^= r.id; seen == 0 {
+				return c.entries[i+1:]
+			}
+		}
+	}
+	return c.entries
 }
 
 func (s *Store) onGet(from mesh.Request, get *wire.Get) {

@@ -173,8 +173,8 @@ type CellContents struct {
 	Children quadtree.Flags
 	// Count and Bytes are what the cell's budget has spent.
 	Count, Bytes int
-	// Records lists the matching entries that are not in Entries. Both are
-	// empty where the reader has seen them all.
+	// Records lists the matching entries that are not in Entries. Both leave
+	// out the holder's earliest, where those are just what the reader has seen.
 	Records []RecordID
 	Entries [][]byte
 }
