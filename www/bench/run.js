@@ -19,11 +19,19 @@ import { leave, Stage } from "./stage.js";
 const measures = ["first", "download", "y-webrtc", "idle", "query", "thirty", "watch", "import"];
 /** These do not depend on the data, or take too long to repeat for each set. */
 const citiesOnly = ["download", "y-webrtc", "idle", "watch", "import"];
-const whole = { measures: measures.join(), links: "bare,shaped", tabs: "16", windows: "20", visits: "3", profiles: "" };
+const whole = {
+  measures: measures.join(),
+  links: "bare,shaped",
+  tabs: "16",
+  windows: "20",
+  visits: "3",
+  profiles: "",
+  views: false,
+};
 
 function readFlags() {
   const defaults = { ...whole, sets: Object.keys(sets).join() };
-  const options = Object.entries(defaults).map(([name, value]) => [name, { type: "string", default: value }]);
+  const options = Object.entries(defaults).map(([name, value]) => [name, { type: typeof value, default: value }]);
   const { values } = parseArgs({ options: Object.fromEntries(options) });
   const list = (name) => {
     const chosen = values[name].split(",").filter(Boolean);
@@ -44,6 +52,7 @@ function readFlags() {
     windowCount: number("windows", 1, 20),
     visits: number("visits", 1, 20),
     profiles: values.profiles,
+    views: values.views,
     complete: Object.entries(whole).every(([name, value]) => values[name] === value),
   };
 }

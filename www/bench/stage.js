@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { until } from "../test/harness.js";
 import { Scene } from "../test/network/scene.js";
 import { status } from "../test/network/tabs.js";
-import { probe } from "./page/probe.js";
+import { probe, withoutView } from "./page/probe.js";
 import { startPostgis } from "./postgis.js";
 import { startServer } from "./server.js";
 
@@ -75,12 +75,11 @@ export class Stage {
   }
 
   /** Opens a page as a new device: on the visitor's host, or with `browser` beside the servers. */
-  async page(url, { browser = this.away, script, ...options } = {}) {
-    const opened = await browser.browser.newContext({ ...context, locale: "en-GB", ...options });
+  async page(url, { browser = this.away } = {}) {
+    const opened = await browser.browser.newContext({ ...context, locale: "en-GB" });
     opened.setDefaultTimeout(settlePatienceMs);
     const page = await opened.newPage();
     await page.addInitScript(probe);
-    if (script) await page.addInitScript(...script);
     await page.goto(url, { waitUntil: "commit" });
     return page;
   }
@@ -89,13 +88,17 @@ export class Stage {
     return this.page(`${this.server.url}${name}?stun=${this.stun}`, options);
   }
 
+  #script(...others) {
+    return [...others, ...(this.views ? [] : [withoutView])].map((script) => `(${script})();`).join("");
+  }
+
   async addTab() {
-    this.tabs.push(await this.home.open(context));
+    this.tabs.push(await this.home.open({ ...context, script: this.#script() }));
   }
 
   /** Opens the map on the visitor's host. */
   visit(options) {
-    return this.away.open({ ...context, script: probe, ...options });
+    return this.away.open({ ...context, script: this.#script(probe), ...options });
   }
 
   async addNatives(peers, ...flags) {

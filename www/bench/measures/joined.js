@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { links } from "../link.js";
 
 const idleMs = 15_000;
+const writeGapMs = 150;
 const warmUps = 4;
 
 async function query(stage, page, bbox, { cached = false } = {}) {
@@ -81,8 +82,9 @@ export async function watch(stage, page) {
         await window.quadring.put(feature, { layer: "live" });
         return began;
       }, feature);
-      const seen = await page.waitForFunction((id) => window.seenAt[id], feature.id);
+      const seen = await page.waitForFunction((id) => window.seenAt[id], feature.id, { polling: 50 });
       stage.note(`watch ${link}`, (await seen.jsonValue()) - began);
+      await sleep(writeGapMs);
     }
   });
   await page.evaluate(() => window.stopWatch());

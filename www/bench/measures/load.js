@@ -11,8 +11,9 @@ export async function importInTab(stage, link) {
   await stage.settled(page);
   await fromMenu(page, "Add a file");
   const count = stage.set.count.toLocaleString("en-GB");
-  // Polling on each frame, since a locator's waits grow to half a second.
-  const shown = (text) => page.waitForFunction((text) => document.body.textContent.includes(text), text);
+  // A locator's waits grow to half a second.
+  const shown = (text) =>
+    page.waitForFunction((text) => document.body.textContent.includes(text), text, { polling: 30 });
   async function measure() {
     await page.evaluate(() => Object.assign(window.probe, { longestTaskMs: 0 }) && undefined);
     const began = performance.now();

@@ -45,3 +45,15 @@ export function probe() {
     return features;
   };
 }
+
+/** Runs before the page: keeps it from reading its own view, which no baseline has. Only that watch has a limit. */
+export function withoutView() {
+  let api;
+  Object.defineProperty(window, "quadring", {
+    get: () => api,
+    set(started) {
+      const { watch } = started;
+      api = Object.assign(started, { watch: (area, onChange) => (area.limit ? () => {} : watch(area, onChange)) });
+    },
+  });
+}
