@@ -40,7 +40,7 @@ async function twoTabs(t, methods) {
 
 describe("nearby sources", { concurrency: 2 }, () => {
   test("a cluster serves a tile, and the network view shows it", async (t) => {
-    const { first, second, serve, from } = await twoTabs(t, { clusters: "on", networks: "off" });
+    const { second, serve, from } = await twoTabs(t, { clusters: "on", networks: "off" });
     await until("a cluster", async () => (await nearby(second)).cluster?.mates.length === 1);
     await serve("14/1/2");
     assert.deepEqual(await latest(second), { origin: "cluster", from, name: "14/1/2" });
