@@ -112,7 +112,7 @@ func (c *Clock) Advance(outside time.Duration) {
 		step = max(outside-c.outside, 0)
 	}
 	c.outside, c.started = outside, true
-	if wait, ok := c.Wait(); ok && step > wait+c.Stretch(lateness) {
+	if wait, ok := c.Wait(); ok && step > wait+lateness+2*c.lag {
 		skipped := step - wait
 		step = wait
 		if c.OnStall != nil {
@@ -133,12 +133,14 @@ func (c *Clock) Flush() {
 	}
 }
 
-// Wait says how long it is until the next call by the driver's clock, if there is one.
+// Wait says how long the driver may wait before it advances the clock, if any call is to come.
 func (c *Clock) Wait() (time.Duration, bool) {
 	if len(c.timers) == 0 {
 		return 0, false
 	}
-	return c.Stretch(max(c.timers[0].due-c.now, 0)), true
+	wait := max(c.timers[0].due-c.now, 0)
+	// A slowed clock is still read each second, or a sleep could hide in a wait.
+	return min(c.Stretch(wait), max(wait, time.Second)), true
 }
 
 type timerHeap []*Timer

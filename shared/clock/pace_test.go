@@ -21,11 +21,12 @@ func TestTheClockSlowsUnderLoadAndStillShowsASleep(t *testing.T) {
 		t.Errorf("at ease, a second took %v", got)
 	}
 	c.NoteLag(4 * busyLag)
-	if wait, _ := c.Wait(); wait != 5*time.Second || step(wait) != time.Second || slept != 0 {
+	if wait, _ := c.Wait(); wait != time.Second || step(wait) != time.Second/5 || slept != 0 {
 		t.Errorf("under load, a second's wait is %v", wait)
 	}
-	if step(time.Minute); slept != 55*time.Second {
-		t.Errorf("a minute's sleep showed as %v", slept)
+	// The others evict a peer after 7 s.
+	if step(5 * time.Second); slept != 4*time.Second {
+		t.Errorf("a sleep of 5 s showed as %v", slept)
 	}
 }
 

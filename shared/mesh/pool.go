@@ -13,11 +13,12 @@ import (
 const (
 	maxStrangers = 1024
 	// A crowd that dialled on while its dials were slow would only slow them further.
-	maxMeetings  = 2
-	maxDials     = 8
-	dialTimeout  = 32 * time.Second
-	firstBackoff = 2 * time.Second
-	maxBackoff   = 2 * time.Minute
+	maxMeetings    = 2
+	maxDials       = 8
+	crowdedDialGap = 2 * time.Second
+	dialTimeout    = 32 * time.Second
+	firstBackoff   = 2 * time.Second
+	maxBackoff     = 2 * time.Minute
 	// A link that neither end's ring wants closes after spareIdle without work.
 	spareIdle = time.Minute
 	// worthALink is the traffic to a stranger that pays for dialling it.
@@ -100,13 +101,18 @@ type attempt struct {
 	met   bool
 }
 
-func (m *Mesh) dial(id identity.ID, met bool) {
-	room := maxDials
-	// Nothing costs an overloaded device more than a dial.
-	if m.clock.Slowdown() > 1 {
-		room = 1
+// mayDial spaces the dials of an overloaded device, for nothing costs it more.
+func (m *Mesh) mayDial() bool {
+	for _, dial := range m.dialing {
+		if m.clock.Slowdown() > 1 && m.clock.Since(dial.since) < crowdedDialGap {
+			return false
+		}
 	}
-	if _, dialing := m.dialing[id]; dialing || id == m.Self || len(m.dialing) >= room || m.link(id) != nil {
+	return len(m.dialing) < maxDials
+}
+
+func (m *Mesh) dial(id identity.ID, met bool) {
+	if _, dialing := m.dialing[id]; dialing || id == m.Self || !m.mayDial() || m.link(id) != nil {
 		return
 	}
 	if now := m.clock.Now(); now >= m.stranger(id).retryAt {

@@ -127,9 +127,9 @@ func (m *Mesh) nextHop(goal identity.ID, route wire.Route) (next *link, closer b
 }
 
 func (m *Mesh) pass(next *link, frame *wire.Frame, closer bool) {
-	size, queued := len(frame.Body), 0
+	size, queued := frame.Load(), 0
 	if count := len(next.hops); count > 0 {
-		queued = next.hops[count-1].backlog - next.hops[0].backlog + len(next.hops[0].frame.Body)
+		queued = next.hops[count-1].backlog - next.hops[0].backlog + next.hops[0].frame.Load()
 		size += next.hops[count-1].backlog
 	}
 	if len(next.hops) >= maxHops || queued > maxHopBytes {
@@ -144,7 +144,7 @@ func (m *Mesh) pass(next *link, frame *wire.Frame, closer bool) {
 	}
 	now := m.clock.Now()
 	next.expect(now)
-	next.hops = append(next.hops, hop{m.lastHop, frame, m.clock.Mark(), now + hopTimeout + TransferTime(queued+len(frame.Body)), size})
+	next.hops = append(next.hops, hop{m.lastHop, frame, m.clock.Mark(), now + hopTimeout + TransferTime(queued+frame.Load()), size})
 	m.transmit(next, out)
 }
 

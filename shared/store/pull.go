@@ -52,7 +52,8 @@ func (s *Store) pullDue() {
 		}
 		return len(p.shared) == 0 && len(p.offered) == 0
 	})
-	room := len(s.partners)
+	room, passed := len(s.partners), now-s.pulledAt
+	s.pulledAt = now
 	if s.clock.Slowdown() > 1 {
 		room = crowdedPulls
 	}
@@ -64,10 +65,8 @@ func (s *Store) pullDue() {
 	for _, p := range s.partners {
 		if !p.pulling && !s.postponed && now >= p.next && (p.due || p.behind()) {
 			if room--; room < 0 {
-				// It has not been asked, so its silence is not its fault.
-				if p.next == 0 {
-					p.progress = now
-				}
+				// The wait for a turn is not the partner's silence.
+				p.progress = min(p.progress+passed, now)
 				continue
 			}
 			keys := p.shared.Union(p.offered)

@@ -57,12 +57,14 @@ type Store struct {
 
 	partners    []*partner
 	nextPartner int
-	fetching    map[wire.RecordID]bool
-	repairs     repairs
-	handover    handover
-	leases      leases
-	allowances  *cache.Cache[identity.ID, *allowance]
-	background  *Fetcher
+	// pulledAt is when pulls were last started.
+	pulledAt   time.Duration
+	fetching   map[wire.RecordID]bool
+	repairs    repairs
+	handover   handover
+	leases     leases
+	allowances *cache.Cache[identity.ID, *allowance]
+	background *Fetcher
 }
 
 // New gives an empty store that follows the ring.

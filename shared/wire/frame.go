@@ -98,6 +98,15 @@ func (f *Frame) code(c *Codec) {
 	c.Bytes(&f.Body, MaxBodyBytes)
 }
 
+// Load is the bytes that a frame carries: its body and its buckets.
+func (f *Frame) Load() int {
+	size := len(f.Body)
+	for _, b := range f.Route.Buckets {
+		size += 16 + 10*len(b.Pieces)
+	}
+	return size
+}
+
 // Encode gives the frame's bytes.
 func (f *Frame) Encode() []byte {
 	c := Codec{data: make([]byte, 0, len(f.Body)+32+8*(len(f.Route.Path)+len(f.Route.Hint)))}
