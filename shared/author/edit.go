@@ -84,7 +84,16 @@ func (p *putting) run(large cutting, objects []Object, places [][]quadtree.Cell,
 	finish := func(err error) {
 		p.dropOrphans(large, func() { done(errors.Join(err, p.unheld)) })
 	}
-	steps.Each(len(large.parts), func(i int, done func(error)) { p.store(large.parts[i], places[i], done) }, func(err error) {
+	// Parts go only to the journal here, so that a closing tab loses none. Publishing a head sends them.
+	steps.All(len(large.parts), func(i int, done func(error)) {
+		e, _, err := p.cfg.Notary.Sign(p.draft(large.parts[i], places[i]), large.parts[i].Bytes)
+		if err != nil {
+			done(err)
+			return
+		}
+		// A device that cannot save has said so; the ring can hold the parts all the same.
+		p.cfg.Journal.Add(journal.Own, e, large.parts[i].Bytes, func(error) { done(nil) })
+	}, func(err error) {
 		if err != nil {
 			finish(err)
 			return
@@ -97,7 +106,7 @@ func (p *putting) run(large cutting, objects []Object, places [][]quadtree.Cell,
 	})
 }
 
-func (p *putting) store(o Object, cells []quadtree.Cell, done func(error)) {
+func (p *putting) draft(o Object, cells []quadtree.Cell) entry.Entry {
 	draft := entry.Entry{
 		Kind: entry.Features, Counter: p.counter, Layer: p.Layer, Name: o.Name,
 		Box: o.Box, Heights: o.Heights, CutBytes: o.cutBytes, Cells: cells, Count: o.Count,
@@ -105,6 +114,11 @@ func (p *putting) store(o Object, cells []quadtree.Cell, done func(error)) {
 	if o.Name != "" && o.Count == 0 {
 		draft.Kind = entry.File
 	}
+	return draft
+}
+
+func (p *putting) store(o Object, cells []quadtree.Cell, done func(error)) {
+	draft := p.draft(o, cells)
 	if p.Cancelled != nil && p.Cancelled() != nil {
 		done(p.Cancelled())
 		return
@@ -117,7 +131,7 @@ func (p *putting) store(o Object, cells []quadtree.Cell, done func(error)) {
 		p.conclude(it, err, func(err error) {
 			if errors.Is(err, index.ErrNotHeld) {
 				p.unheld, err = err, nil
-			} else if err == nil && p.OnHeld != nil && (o.cutBytes == 0 || draft.IsHead()) {
+			} else if err == nil && p.OnHeld != nil {
 				p.OnHeld(o)
 			}
 			done(err)

@@ -21,12 +21,7 @@ var Everything = wire.Filter{Window: geo.World, Kinds: entry.AllKinds}
 // List gives the entries that a filter picks, without those that its tombstones
 // have erased. With ErrIncomplete it gives those that it found.
 func (x *Index) List(filter wire.Filter, done func([]*entry.Entry, error)) {
-	x.listIn(nil, filter, done)
-}
-
-// listIn is List for some cells, or with nil for the tree.
-func (x *Index) listIn(cells []quadtree.Cell, filter wire.Filter, done func([]*entry.Entry, error)) {
-	x.Survey(cells, filter, func(found []*entry.Entry, unread []quadtree.Cell) {
+	x.Survey(ScanOptions{Filter: filter}, func(found []*entry.Entry, unread []quadtree.Cell) {
 		if len(unread) > 0 {
 			done(found, ErrIncomplete)
 		} else {
@@ -35,14 +30,14 @@ func (x *Index) listIn(cells []quadtree.Cell, filter wire.Filter, done func([]*e
 	})
 }
 
-// Survey lists some cells, or with nil the tree, and names those that it could
+// Survey lists what a scan finds, and names the cells that it could
 // not read. Stopping the scan ends it without an answer.
-func (x *Index) Survey(cells []quadtree.Cell, filter wire.Filter, done func(found []*entry.Entry, unread []quadtree.Cell)) *Scan {
+func (x *Index) Survey(options ScanOptions, done func(found []*entry.Entry, unread []quadtree.Cell)) *Scan {
 	var found []*entry.Entry
 	about := map[entry.ID][]*entry.Entry{}
 	var scan *Scan
 	scan = x.Scan(ScanOptions{
-		Filter: filter, Cells: cells,
+		Filter: options.Filter, Cells: options.Cells, Impatient: options.Impatient,
 		OnEntries: func(_ quadtree.Cell, entries []*entry.Entry) {
 			for _, e := range entries {
 				if found = append(found, e); e.Kind == entry.Tombstone {

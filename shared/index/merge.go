@@ -101,7 +101,7 @@ func (m *merging) gather(area geo.Box, done func(*pack.Reader, error)) {
 		return
 	}
 	// A cell that cannot be vouched for does no harm if it shows the part all the same.
-	m.listIn(cells, PartsOf(m.item.entry, area), func(entries []*entry.Entry, _ error) {
+	m.Survey(ScanOptions{Filter: PartsOf(m.item.entry, area), Cells: cells, Impatient: m.query.Watch}, func(entries []*entry.Entry, _ []quadtree.Cell) {
 		listed := map[cut.Hash]*entry.Entry{}
 		for _, e := range entries {
 			if e.IsPartOf(m.item.entry) {

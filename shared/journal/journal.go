@@ -8,7 +8,6 @@ import (
 
 	"github.com/quadring/quadring/shared/clock"
 	"github.com/quadring/quadring/shared/entry"
-	"github.com/quadring/quadring/shared/erasure"
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/ring"
@@ -195,22 +194,4 @@ func (j *Journal) Unsaved() (count int) {
 		}
 	}
 	return count
-}
-
-// Publish sends an item to its holders. Fragments may be left out, to be made here.
-func (j *Journal) Publish(it *Item, fragments []erasure.Fragment, done func(error)) {
-	if it.Entry.Coded() && fragments == nil && it.Object != nil {
-		var err error
-		if fragments, _, err = erasure.Split(it.Object); err != nil {
-			done(err)
-			return
-		}
-	}
-	it.sending++
-	connected := j.cfg.InTouch()
-	j.cfg.Index.Publish(it.Entry, fragments, func(err error) {
-		it.sending--
-		it.Held = err == nil && connected && j.cfg.InTouch()
-		done(err)
-	})
 }

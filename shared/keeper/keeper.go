@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/quadring/quadring/shared/clock"
+	"github.com/quadring/quadring/shared/cut"
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/journal"
@@ -144,22 +145,37 @@ func (k *Keeper) Records(done func([][]byte, error)) {
 		for _, note := range k.cfg.Journal.Notes() {
 			notes = append(notes, journal.Encode(note.Entry, note.Object))
 		}
-		records := make([][]byte, len(entries))
+		records, listed := make([][]byte, len(entries)), map[cut.Hash]bool{}
+		for _, e := range entries {
+			listed[cut.HashOf(e.ContentHash())] = true
+		}
 		steps.Each(len(entries), func(i int, done func(error)) {
 			e := entries[i]
-			if it := k.cfg.Journal.Item(e.ID()); it != nil && e.Describes(it.Object) {
-				records[i] = journal.Encode(e, it.Object)
-				done(nil)
-				return
-			}
-			k.cfg.Index.Object(index.ObjectRequest{Entry: e, Cell: e.Cells[0]}, func(object []byte, err error) {
+			take := func(object []byte, err error) {
+				if err == nil && e.IsHead() {
+					err = checkParts(object, listed)
+				}
 				if records[i] = journal.Encode(e, object); err != nil {
 					err = fmt.Errorf("%w: %w", index.ErrIncomplete, err)
 				}
 				done(err)
-			})
+			}
+			if it := k.cfg.Journal.Item(e.ID()); it != nil && e.Describes(it.Object) {
+				take(it.Object, nil)
+			} else {
+				k.cfg.Index.Object(index.ObjectRequest{Entry: e, Cell: e.Cells[0]}, take)
+			}
 		}, func(err error) { done(append(notes, records...), err) })
 	})
+}
+
+// checkParts catches a listing that has met a cut feature in the middle of its writing or deletion.
+func checkParts(object []byte, listed map[cut.Hash]bool) error {
+	head, err := cut.Open(object)
+	if err == nil && slices.ContainsFunc(head.Parts, func(part cut.Part) bool { return !listed[part.Hash] }) {
+		err = errors.New("a large feature lacks a part, perhaps because it is being changed")
+	}
+	return err
 }
 
 // Take checks records from Records, and saves them all or, if one is bad, none.

@@ -203,3 +203,20 @@ func TestTheExperimentOnTheTreeRunsSmall(t *testing.T) {
 		t.Fatalf("%+v: %v", found.Targets, err)
 	}
 }
+
+func TestACutFeatureOutlivesATabThatClosesBeforeAnyPartIsHeld(t *testing.T) {
+	w := storyWith(t, 5, 64)
+	writer := w.peers[0]
+	features := invented(1, func() geo.Geometry {
+		return geo.Geometry{Shape: w.coastline(orb.Bound{Min: orb.Point{30, 40}, Max: orb.Point{120, 70}}, 1200)}
+	})
+	writer.step(func() { w.storing(writer, features)(func(error) {}) })
+	w.run(patience, func() bool { return writer.Journal.Unsaved() > 0 })
+	writer.side = 1
+	w.wait(time.Second)
+	w.crash(writer)
+	w.comeBack([]*peer{writer})
+	if found := w.probe(features, []index.Query{{Window: geo.World}}); found.features != 1 {
+		t.Errorf("%+v", found)
+	}
+}

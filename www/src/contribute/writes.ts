@@ -57,7 +57,9 @@ export async function remove(features: MapFeature[]): Promise<boolean> {
   if (!allMine && !confirm(t("feature.confirmDelete", { count }))) return false;
   // An id means little without its layer and its author.
   const groups = new Map<string, { layer: string; author: string; members: MapFeature[] }>();
-  for (const feature of allMine ? await Promise.all(features.map(whole)) : features) {
+  // A feature that cannot be read whole can still be deleted, with no undo.
+  const originals = allMine ? await Promise.all(features.map(whole)).catch(() => undefined) : undefined;
+  for (const feature of originals ?? features) {
     const { layer, author } = feature.quadring;
     const group = groups.get(author + layer) ?? { layer, author, members: [] };
     group.members.push(feature);
@@ -70,6 +72,6 @@ export async function remove(features: MapFeature[]): Promise<boolean> {
   // A deleted feature never comes back: undoing adds a copy.
   const copy = (feature: Feature) => ({ ...feature, id: randomId() });
   const undo = () => Promise.all([...groups.values()].map(({ layer, members }) => put(members.map(copy), layer)));
-  say(t("feature.deleted", { count }), allMine ? undo : undefined, () => dropPhotos(features.filter(isMine)));
+  say(t("feature.deleted", { count }), originals && undo, () => dropPhotos(features.filter(isMine)));
   return true;
 }
