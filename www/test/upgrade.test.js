@@ -13,6 +13,8 @@ import { fromMenu, press, review, sees } from "./visit.js";
 const golden = resolve(import.meta.dirname, "../../shared/golden/testdata");
 const trees = ["ash", "elm", "oak"];
 
+// It builds while the first tests run.
+const nextBuild = buildNext();
 let relay, browser;
 const open = (url, options) => browser.open(url, { ...phone, webgl: false, ...options });
 
@@ -60,50 +62,6 @@ for (const set of sets) {
   });
 }
 
-/** The page's script and the peer's WASM, as this tab has loaded them. */
-const pairOf = (page) =>
-  page.evaluate(() => ({
-    script: document.querySelector("script[type=module]").src,
-    wasm: performance.getEntriesByType("resource").find(({ name }) => /\/peer-.*\.wasm/.test(name)).name,
-  }));
-
-test("across an incompatible upgrade a tab is told to reload, keeps its work, and never mixes builds", async (t) => {
-  const [binary, old] = await Promise.all([buildNext(), startRelay()]);
-  t.after(() => old.stop());
-  const page = await open(old.url);
-  const link = await page.evaluate(() => window.quadring.create({ title: "Street trees" }));
-  await put(page, ["before"]);
-  await page.waitForFunction(() => navigator.serviceWorker.controller);
-  const oldPair = await pairOf(page);
-  page.on("dialog", (dialog) => dialog.accept());
-
-  await old.stop();
-  const next = await startRelay({ binary, port: old.port, state: old.state });
-  t.after(() => next.stop());
-  await sees(page, "This page is out of date");
-  await review(page, "state-outdated");
-  await beginPut(page, ["meanwhile"]);
-  await page.evaluate(() => window.writing);
-  assert.equal((await fetch(oldPair.wasm)).status, 404, "the old page could be given the new WASM");
-
-  await Promise.all([page.waitForEvent("load"), press(page, "Reload")]);
-  await joined(page);
-  const newPair = await pairOf(page);
-  assert.ok(newPair.script !== oldPair.script && newPair.wasm !== oldPair.wasm);
-  assert.equal((await status(page)).outdated, undefined);
-  const neighbour = await open(next.lanUrl + new URL(link).hash);
-  assert.deepEqual(await read(neighbour), whole(["before", "meanwhile"]));
-  await neighbour.context().close();
-
-  // The caches now hold files of both builds.
-  await next.stop();
-  await page.reload();
-  await page.getByRole("heading", { name: "Street trees" }).waitFor();
-  const offline = await pairOf(page);
-  assert.deepEqual(offline, offline.script === oldPair.script ? oldPair : newPair);
-  await page.context().close();
-});
-
 test("a newer peer, link or store each ask for a reload, and the store is left alone", async () => {
   const page = await open(relay.lanUrl);
   const link = await page.evaluate(() => window.quadring.create({ title: "Street trees" }));
@@ -143,4 +101,48 @@ test("a newer peer, link or store each ask for a reload, and the store is left a
   await joined(page);
   await put(page, ["in memory"]);
   assert.deepEqual(await stores(), before);
+});
+
+/** The page's script and the peer's WASM, as this tab has loaded them. */
+const pairOf = (page) =>
+  page.evaluate(() => ({
+    script: document.querySelector("script[type=module]").src,
+    wasm: performance.getEntriesByType("resource").find(({ name }) => /\/peer-.*\.wasm/.test(name)).name,
+  }));
+
+test("across an incompatible upgrade a tab is told to reload, keeps its work, and never mixes builds", async (t) => {
+  const [binary, old] = await Promise.all([nextBuild, startRelay()]);
+  t.after(() => old.stop());
+  const page = await open(old.url);
+  const link = await page.evaluate(() => window.quadring.create({ title: "Street trees" }));
+  await put(page, ["before"]);
+  await page.waitForFunction(() => navigator.serviceWorker.controller);
+  const oldPair = await pairOf(page);
+  page.on("dialog", (dialog) => dialog.accept());
+
+  await old.stop();
+  const next = await startRelay({ binary, port: old.port, state: old.state });
+  t.after(() => next.stop());
+  await sees(page, "This page is out of date");
+  await review(page, "state-outdated");
+  await beginPut(page, ["meanwhile"]);
+  await page.evaluate(() => window.writing);
+  assert.equal((await fetch(oldPair.wasm)).status, 404, "the old page could be given the new WASM");
+
+  await Promise.all([page.waitForEvent("load"), press(page, "Reload")]);
+  await joined(page);
+  const newPair = await pairOf(page);
+  assert.ok(newPair.script !== oldPair.script && newPair.wasm !== oldPair.wasm);
+  assert.equal((await status(page)).outdated, undefined);
+  const neighbour = await open(next.lanUrl + new URL(link).hash);
+  assert.deepEqual(await read(neighbour), whole(["before", "meanwhile"]));
+  await neighbour.context().close();
+
+  // The caches now hold files of both builds.
+  await next.stop();
+  await page.reload();
+  await page.getByRole("heading", { name: "Street trees" }).waitFor();
+  const offline = await pairOf(page);
+  assert.deepEqual(offline, offline.script === oldPair.script ? oldPair : newPair);
+  await page.context().close();
 });
