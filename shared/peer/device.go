@@ -205,6 +205,13 @@ func (d *device) sync() {
 	}
 }
 
+// readJournal is the part of sync that a write has to wait for.
+func (d *device) readJournal() {
+	d.ioMu.Lock()
+	defer d.ioMu.Unlock()
+	d.read(journal.Own)
+}
+
 func (d *device) read(which journal.Shelf) {
 	var records []archive.Record
 	for s := &d.shelves[which]; ; {

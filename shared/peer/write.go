@@ -36,7 +36,7 @@ func checkName(what, name string) error {
 
 // write first reads what the device's other peers have journalled.
 func (p *Peer) write(ctx context.Context, start func(done func(error))) error {
-	p.device.sync()
+	p.device.readJournal()
 	return p.await(ctx, start)
 }
 

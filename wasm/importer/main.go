@@ -24,7 +24,7 @@ import (
 )
 
 // batchBytes keeps each write short, as the peer shares its thread with the page.
-const batchBytes = 32 << 10
+const batchBytes = 24 << 10
 
 type arguments struct {
 	Names   []string
