@@ -30,7 +30,8 @@ function finite(_: string, value: unknown): unknown {
 
 async function load(url: string): Promise<[Start, (number: number) => void]> {
   const go = new Go();
-  const { instance } = await WebAssembly.instantiateStreaming(fetch(url), go.importObject);
+  // The map's files are smaller, and are seen first.
+  const { instance } = await WebAssembly.instantiateStreaming(fetch(url, { priority: "low" }), go.importObject);
   return new Promise((resolve) => {
     Object.assign(globalThis, { quadringStarted: (start: Start, cancel: () => void) => resolve([start, cancel]) });
     go.run(instance);
