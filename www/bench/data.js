@@ -40,6 +40,13 @@ function tenfold() {
   );
 }
 
+/** PostGIS refuses the rings that clipping the extract has collapsed. */
+function helsinki() {
+  const all = JSON.parse(`[${read("helsinki_centre_osm.geojsonl").toString().trim().replaceAll("\n", ",")}]`);
+  const ringsOf = ({ type, coordinates }) => ({ Polygon: coordinates, MultiPolygon: coordinates.flat() })[type] ?? [];
+  return all.filter(({ geometry }) => ringsOf(geometry).every((ring) => ring.length >= 4));
+}
+
 function contributions() {
   const random = seeded(30);
   const around = (degrees) => within(180, degrees + 0.05 * (random() + random() + random() - 1.5));
@@ -57,11 +64,7 @@ function contributions() {
 export const sets = {
   cities: { title: "Cities", way: "tab", features: cities },
   tenfold: { title: "Cities × 10", way: "command", features: tenfold },
-  helsinki: {
-    title: "Helsinki",
-    way: "tab",
-    features: () => JSON.parse(`[${read("helsinki_centre_osm.geojsonl").toString().trim().replaceAll("\n", ",")}]`),
-  },
+  helsinki: { title: "Helsinki", way: "tab", features: helsinki },
   countries: { title: "Countries", way: "tab", features: () => JSON.parse(read("ne_50m_countries.geojson")).features },
   contributions: { title: "Contributions", way: "singly", features: contributions },
 };

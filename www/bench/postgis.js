@@ -18,7 +18,7 @@ function command(name, ...args) {
 }
 
 async function load(client, { name, geojson }) {
-  await client.query(`begin; create extension if not exists postgis;
+  await client.query(`begin; create extension if not exists postgis; drop table if exists ${name};
     create table ${name} (id integer, geometry geometry(Geometry, 4326), properties json)`);
   const insert = (rows) =>
     client.query(
@@ -48,7 +48,8 @@ export async function startPostgis(scene, set) {
   await client.connect();
   scene.atEnd(() => client.end().then(() => server.stop("SIGINT")));
   const one = async (...query) => Object.values((await client.query(...query)).rows[0])[0];
-  if (!(await one("select to_regclass($1)", [set.name]))) await load(client, set);
+  const present = await one("select to_regclass($1)", [set.name]);
+  if (!present || Number(await one(`select count(*) from ${set.name}`)) !== set.count) await load(client, set);
 
   const text = `select string_agg('{"type":"Feature","id":' || id || ',"geometry":' || ST_AsGeoJSON(geometry, 20)
       || ',"properties":' || properties || '}', ',')

@@ -32,10 +32,15 @@ export async function startServer(scene, set, database) {
   }
   const server = createServer({ keepAliveTimeout: 600_000 }, async (request, response) => {
     const { pathname, searchParams } = new URL(request.url, started.url);
-    const [headers, body] = await routes[pathname.slice(1)](request, searchParams);
-    response.writeHead(200, headers);
-    if (body.pipe) body.pipe(response);
-    else response.end(body);
+    try {
+      const [headers, body] = await routes[pathname.slice(1)](request, searchParams);
+      response.writeHead(200, headers);
+      if (body.pipe) body.pipe(response);
+      else response.end(body);
+    } catch (error) {
+      console.error(`${request.url}: ${error.message}`);
+      response.writeHead(500).end();
+    }
   });
   await once(server.listen(0, homeAddress), "listening");
   scene.atEnd(async () => server.close().closeAllConnections());

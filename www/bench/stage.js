@@ -1,7 +1,8 @@
 // One data set's relay, servers, peers and browsers, and the record of what is measured on them.
 
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
+import { createHash, X509Certificate } from "node:crypto";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { until } from "../test/harness.js";
 import { Scene } from "../test/network/scene.js";
@@ -10,10 +11,15 @@ import { probe, withoutView } from "./page/probe.js";
 import { startPostgis } from "./postgis.js";
 import { startServer } from "./server.js";
 
-const settlePatienceMs = 240_000;
+export const settlePatienceMs = 240_000;
 // A service worker's downloads come after joining.
 const context = { serviceWorkers: "block" };
-const args = ["--ignore-certificate-errors"];
+
+/** Chromium caches nothing from a certificate that it only puts up with. */
+function trusting(certificate) {
+  const key = new X509Certificate(readFileSync(certificate)).publicKey.export({ type: "spki", format: "der" });
+  return [`--ignore-certificate-errors-spki-list=${createHash("sha256").update(key).digest("base64")}`];
+}
 
 export class Stage {
   /** Lists of numbers, by names such as "query shaped 1000 quadring". */
@@ -27,6 +33,7 @@ export class Stage {
     // Browsers take Brotli only over https.
     const scene = await Scene.start(t, { args: ["--tls-self-signed"] });
     process.env.SSL_CERT_FILE = join(scene.relay.state, "self-signed.crt");
+    const args = trusting(process.env.SSL_CERT_FILE);
     const database = await startPostgis(scene, set);
     const server = await startServer(scene, set, database);
     const [home, away] = [await scene.browser({ args }), await scene.browser({ args, host: options.network.host })];

@@ -32,10 +32,10 @@ export async function firstAnswers(stage) {
   await sender.waitForLoadState();
   await sender.evaluate(() => window.hold());
   stage.server.onOffer = (offer) => sender.evaluate((offer) => window.accept(offer), offer);
-  const large = stage.set.count > 1e6;
+  const visits = windows.slice(0, stage.set.name === "cities" ? stage.visits : 1);
 
   await stage.onLinks(async (link) => {
-    for (const bbox of windows.slice(0, stage.visits)) {
+    for (const bbox of visits) {
       const page = await stage.visit({ ready: false });
       const first = await page.evaluate((bbox) => window.probe.time(() => window.probe.query(bbox)), bbox);
       stage.note(`first ${link} quadring`, first.endedAt);
@@ -43,7 +43,7 @@ export async function firstAnswers(stage) {
       await leave(page);
       await stage.settled();
     }
-    for (const bbox of windows.slice(0, large ? 1 : stage.visits)) await loadWhole(stage, "file", link, bbox);
+    for (const bbox of visits) await loadWhole(stage, "file", link, bbox);
     // What has not come over the bare link will not come over a slower one.
     if (stage.samples["first bare yjs"]?.[0] === patienceMs) stage.note(`first ${link} yjs`, patienceMs);
     else await loadWhole(stage, "yjs", link, windows[0]);

@@ -16,15 +16,16 @@ async function query(stage, page, bbox, { cached = false } = {}) {
 
 export async function idle(stage, page) {
   const session = await stage.away.browser.newBrowserCDPSession();
-  const cpuSeconds = async () => {
-    const { processInfo } = await session.send("SystemInfo.getProcessInfo");
-    return new Map(processInfo.map(({ id, cpuTime }) => [id, cpuTime]));
-  };
-  const before = await cpuSeconds();
+  const processes = async () => (await session.send("SystemInfo.getProcessInfo")).processInfo;
+  const before = await processes();
   await sleep(idleMs);
-  let spent = 0;
-  for (const [id, seconds] of await cpuSeconds()) spent += seconds - (before.get(id) ?? 0);
-  stage.note("idle", spent / (idleMs / 1000));
+  const shares = { tab: 0, browser: 0 };
+  for (const { id, type, cpuTime } of await processes()) {
+    const share = (cpuTime - (before.find((earlier) => earlier.id === id)?.cpuTime ?? 0)) / (idleMs / 1000);
+    shares.browser += share;
+    if (type === "renderer") shares.tab += share;
+  }
+  for (const [name, share] of Object.entries(shares)) stage.note(`idle ${name}`, share);
   stage.note("memory", await page.evaluate(() => window.probe.memory.buffer.byteLength));
 }
 

@@ -1,9 +1,9 @@
 // Puts a data set into Quadring, and times that where a tab does it.
 
 import { resolve } from "node:path";
-import { newFolder } from "../../test/harness.js";
+import { newFolder, until } from "../../test/harness.js";
 import { fromMenu } from "../../test/visit.js";
-import { leave } from "../stage.js";
+import { leave, settlePatienceMs } from "../stage.js";
 
 /** Imports through the page, from choosing the file until its holders have all of it. */
 export async function importInTab(stage, link) {
@@ -32,7 +32,8 @@ export async function importInTab(stage, link) {
 async function importByCommand({ scene, set }) {
   const command = [resolve(import.meta.dirname, "../../../bin/quadring"), "put", scene.link, set.geojson];
   const put = await scene.process(command, { env: { QUADRING_HOME: newFolder() } });
-  await put.printed(/stored/);
+  await until("the import to end", () => /^(stored|quadring:)/m.test(put.output()), settlePatienceMs);
+  await put.printed(/^stored/m);
 }
 
 /** Leaves a settled ring of all the tabs but the visitor's, which holds the data. */

@@ -75,7 +75,8 @@ export function targets({ cities: c, tenfold }) {
       ["", atMost(drawn, wasm, `${seconds(drawn)}; ${seconds(wasm)}`)],
     ],
     ["WASM memory of an idle peer", "≤ 40 MB", [atMost(c.median("memory"), 40e6, size(c.median("memory"))), ""]],
-    ["Its browser's CPU, % of a core", "< 1", [atMost(100 * c.median("idle"), 1), ""]],
+    ["Idle CPU, % of a core: the tab's process", "< 1", [atMost(100 * c.median("idle tab"), 1), ""]],
+    ["The same: all its browser's processes", "< 1", [atMost(100 * c.median("idle browser"), 1), ""]],
   ];
   return table(
     ["Measure", "Target", "Bare", "Shaped"],
