@@ -68,6 +68,8 @@ func runGossip(t *trial) {
 	t.remark("Among %d peers the views make %d pieces, with paths of %.2f and a clustering of %.2f. The paper's figures are those of one "+
 		"connected, nearly random graph. Views that are really ranked by likeness do not make one: each town closes on itself, and it is "+
 		"the heads on the ring that lead from one cluster to another.", large, shape.pieces, shape.path, shape.clustering)
+	t.remark("That the view's size hardly matters does not hold either. A head's first answer all but fills a small view, " +
+		"while a view larger than its town must find the best of other towns by gossip alone.")
 
 	hits := t.table(fmt.Sprintf("Hits among %d peers", small), "Median stay, s", "Peers replaced", "% of objects nearby", "% of views complete in time")
 	var rates []float64
@@ -86,7 +88,8 @@ func runGossip(t *trial) {
 	}
 	if len(rates) == 3 {
 		t.remark("%.0f %% of objects come from the cluster, and %.0f %% with a median stay of a minute. The paper's 100 %% does not hold "+
-			"here: somebody must be the first to want each object. A miss costs time and never an answer, for the holders have it.", rates[0], rates[2])
+			"here: somebody must be the first to want each object. A miss costs time and never an answer, for the holders have it. "+
+			"Newcomers want what their cluster has already, which raises the rate. A view is not in time if its peer moved on or crashed first.", rates[0], rates[2])
 	}
 }
 

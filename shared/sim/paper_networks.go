@@ -46,12 +46,19 @@ func runNetworks(t *trial) {
 		"kB across networks")
 	t.Plot = plot.Plot{Title: "Search delay across 16 networks", X: "peers", Y: "ms", LogX: true}
 	measure := func(peers int, name string, loyalty float64, choose func(*identity.Params)) (r searched) {
+		var methods setting.Methods
 		t.play(func(p *identity.Params) {
 			p.Clusters, p.Networks = setting.Off, setting.Off
 			choose(p)
+			// Every map is set up with shortcuts, and takes its own way of routing when the searches begin.
+			methods, p.Shortcuts = p.Methods, setting.Auto
 		}, func(w *world) {
 			w.assemble(peers)
-			r = newLibrary(w).measure(loyalty)
+			l := newLibrary(w)
+			for _, p := range w.peers {
+				p.step(func() { p.Guide.Use(methods) })
+			}
+			r = l.measure(loyalty)
 		})
 		table.Add(peers, name, r.success, r.own, r.other, r.delay, r.objectDelay, r.crossed)
 		return r
