@@ -26,7 +26,9 @@ func init() {
 		Method: "Random peers of a settled ring look up random cells, past all caches, and each answer is checked against the sorted " +
 			"ids. The peers run the mesh and the ring alone. A hop takes 10 to 20 ms. A jump to a peer that is not linked first " +
 			"opens a link: an offer and an answer through the ring, then 250 ms, within the pool of 32. " +
-			"The delay runs until the reply is back. \"Ideal\" is a perfect ring on which any known peer is one message away.",
+			"The delay runs until the reply is back. \"Ideal\" is a perfect ring on which any known peer is one message away. " +
+			"At 50,000 peers Chord has about 13 fingers; with as many coming in and 8 neighbours that is more than the pool holds, " +
+			"so some fingers have no link and every routing takes more hops than the ideal. That ring takes 15 minutes and 9 GB.",
 	})
 }
 

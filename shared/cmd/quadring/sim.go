@@ -21,7 +21,7 @@ import (
 const (
 	maxSeeds = 1_000_000
 	// Past simMemory, garbage is collected eagerly.
-	simMemory = 8 << 30
+	simMemory = 12 << 30
 )
 
 func simCommand() *cobra.Command {
