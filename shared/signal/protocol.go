@@ -17,7 +17,7 @@ const Version = 1
 // Path is where the WebSocket is, below a relay's address.
 const Path = "/signal"
 
-// NetworkQuery, as a parameter of Path, asks for Network. A relay that does not
+// NetworkQuery is the parameter of Path that asks for Network. A relay that does not
 // know it says nothing, and a client that does not is never sent one.
 const NetworkQuery = "network"
 
