@@ -100,6 +100,7 @@ fuzz:
 seeds:
 	go run ./shared/cmd/quadring sim chaos --seeds 10000
 
+# A finding is made again only when the code has changed, and -j runs several at once.
 EXPERIMENTS = $(patsubst shared/sim/paper_%.go,%,$(filter-out %_test.go,$(wildcard shared/sim/paper_*.go)))
 # Any file of features that `quadring put` reads; without one, peers browse made-up towns.
 DATA ?= $(wildcard ../shared/data/real/*cities*)
