@@ -43,6 +43,7 @@ type routing struct {
 
 const (
 	plainChord, defaultRouting, allOn = "plain Chord", "our default", "all on"
+	smallWindow                       = "Chord, s = 3, r = 1"
 	lookupsEach                       = 2000
 	largeRing                         = 5000
 )
@@ -62,7 +63,7 @@ func routings() []routing {
 		{"Chord, k = 2", []string{"shortcuts=off", "k=2"}, ideal(2.35, 4.89, 7.67), true},
 		{"our lists and links, k = 0", []string{"k=0"}, nil, true},
 		{defaultRouting, nil, nil, true},
-		{"Chord, s = 3, r = 1", windowed("off", 0, 3, 3), nil, false},
+		{smallWindow, windowed("off", 0, 3, 3), nil, false},
 		{"Chord, s = 9, r = 1/8", windowed("off", 0, 9, 2), ideal(3.13, 5.88, 8.66), false},
 		{"Chord, s = 9, r = 1/2", windowed("off", 0, 9, 5), ideal(2.72, 5.41, 8.21), false},
 		{"Chord, s = 9, r = 1", windowed("off", 0, 9, 9), ideal(1.88, 4.53, 7.34), true},
@@ -105,6 +106,10 @@ func runHops(t *trial) {
 		if aim, known := map[int]float64{1024: 2.8, 50_000: 5.5}[peers]; known {
 			t.target(fmt.Sprintf("all on, cold, %d peers: at most %g hops", peers, aim), costs[allOn].hops <= aim,
 				"%.2f; %.2f by default", costs[allOn].hops, costs[defaultRouting].hops)
+		}
+		if small, measured := costs[smallWindow]; measured && peers > 32 {
+			t.remark("**Lemma 7 does not hold for windows over predecessors.** Among %d peers a window of 3 saves %.2f hops: "+
+				"its members learn a second successor, which plain Chord does not use for the last hop.", peers, costs[plainChord].hops-small.hops)
 		}
 		last = costs
 	}

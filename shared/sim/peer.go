@@ -42,6 +42,8 @@ type peer struct {
 	alarm *clock.Timer
 	due   time.Duration
 	ready bool
+	// aloneAt is when it last had no neighbours.
+	aloneAt time.Duration
 	// tag is its network, or 0 where all share one.
 	tag uint64
 
@@ -138,6 +140,9 @@ func (p *peer) step(action func()) {
 	p.Clock.Advance(now + p.skew + time.Duration(float64(now)*p.drift))
 	action()
 	p.Clock.Flush()
+	if p.Ring.Alone() {
+		p.aloneAt = now
+	}
 	p.net.maxLinks = max(p.net.maxLinks, len(p.links))
 	wait, _ := p.Clock.Wait()
 	due := now + time.Duration(float64(wait)/(1+p.drift)) + time.Microsecond

@@ -173,7 +173,7 @@ func (w *world) asking(p *peer, window geo.Box) func(done func(error)) {
 	asked, cutOff := w.events.Now(), w.split || p.Ring.Alone()
 	heights := w.heights()
 	return reading(p, index.Query{Window: window, Heights: heights}, func(hits []index.Hit, unread []geo.Box) {
-		switch err := w.ledger.between(heights).judge(featuresOf(hits), window, asked, len(unread) == 0, cutOff || w.split || p.Ring.Alone()); {
+		switch err := w.ledger.between(heights).judge(featuresOf(hits), window, asked, len(unread) == 0, cutOff || w.split || p.Ring.Alone() || p.aloneAt >= asked); {
 		case err != nil:
 			w.report.Wrong++
 			w.note(fmt.Errorf("at %v, asked at %v of %v: %w", w.events.Now(), asked, p.id, err))
