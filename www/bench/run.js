@@ -71,7 +71,8 @@ async function measure(stage) {
   const { name } = stage.set;
   const step = async (what, run, page) => {
     const wanted = stage.chosen.includes(what) && (name === "cities" || !citiesOnly.includes(what));
-    if (measures.includes(what) && !wanted) return;
+    // Handing a hundred megabytes over to fourteen more peers takes minutes on one machine.
+    if ((measures.includes(what) && !wanted) || (what === "thirty" && name === "tenfold")) return;
     const began = performance.now();
     await (page ? stage.profiled(page, what, () => run(stage, page)) : run(stage));
     console.error(`${name}: ${what} took ${((performance.now() - began) / 1000).toFixed(0)} s`);
@@ -101,7 +102,11 @@ async function main() {
       const set = await prepare(name);
       await scoped(async (part) => {
         const stage = await Stage.start(part, set, { ...flags, network, tools });
-        await measure(stage).finally(() => console.log(summary(stage.samples)));
+        await measure(stage).finally(() => {
+          console.log(summary(stage.samples));
+          // What was measured before a failure is not lost with it.
+          writeFileSync(`${resultPath(name)}.samples`, JSON.stringify(stage.samples));
+        });
         const machine = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB`;
         const setting = `${machine}; Chromium ${stage.home.browser.version()}, PostGIS ${stage.database.version}`;
         const result = { setting, count: set.count, stateBytes: statSync(set.yjs).size, samples: stage.samples };

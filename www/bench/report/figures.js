@@ -40,7 +40,7 @@ export class Result {
 
   /** Bytes received for each byte of the same answers as gzipped GeoJSON. */
   traffic(size, name = `bytes ${size} quadring`) {
-    return mean(this.samples[name]) / mean(this.samples[`bytes ${size} gzip`]);
+    return this.median(name) / this.median(`bytes ${size} gzip`);
   }
 
   /** One way over one link is half a round trip. */

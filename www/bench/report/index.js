@@ -103,7 +103,7 @@ With y-webrtc as shipped, on the bare link, ${yWebrtc(byName.cities)}.
 
 ## Imports, and a map of 30 peers
 
-${amongThirty(results)}
+${amongThirty(results.filter(({ samples }) => samples.held))}
 
 `;
   const page = join(docs, "performance.md");

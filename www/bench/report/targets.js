@@ -13,6 +13,7 @@ function sooner(result, system, limit, link) {
   const theirs = result.median(`first ${link} ${system}`);
   const ratio = theirs / result.median(`first ${link} quadring`);
   const text = `${theirs === patienceMs ? "over " : ""}${number(ratio)}`;
+  if (theirs === patienceMs && ratio < limit) return `${text}, undecided`;
   return link === "shaped" ? atLeast(ratio, limit, text) : text;
 }
 
