@@ -29,7 +29,8 @@ func (w *stopwatch) sent(frame *wire.Frame, c *clock.Clock) {
 	}
 }
 
-func (w *stopwatch) received(frame *wire.Frame, c *clock.Clock) {
+// received reports whether to ping again, to tell a lost ping from a late one.
+func (w *stopwatch) received(frame *wire.Frame, c *clock.Clock) (overdue bool) {
 	if !frame.Routed && frame.Reply && frame.Call == w.call && w.call != 0 {
 		if w.call = 0; !frame.Bulk {
 			w.note(c.Mark()-w.called, c)
@@ -40,7 +41,9 @@ func (w *stopwatch) received(frame *wire.Frame, c *clock.Clock) {
 	if late := c.Mark() - w.pinged; w.pinging && late > max(2*w.lateness, pingWaiting) {
 		w.lateness = late
 		c.NoteTrip(uint64(w.peer), late)
+		return true
 	}
+	return false
 }
 
 // ping gives the number that the pong repeats: the time in milliseconds.

@@ -104,7 +104,9 @@ func (m *Mesh) Receive(from identity.ID, data []byte) error {
 	if len(frame.Acks) > 0 {
 		l.hops = slices.DeleteFunc(l.hops, func(h hop) bool { return slices.Contains(frame.Acks, h.number) })
 	}
-	l.watch.received(frame, m.clock)
+	if l.watch.received(frame, m.clock) {
+		m.ping(l)
+	}
 	if !frame.Routed {
 		return m.deliver(frame, from)
 	}

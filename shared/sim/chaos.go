@@ -99,6 +99,14 @@ func (c *chaos) work() {
 // holders is the number that a cell has, on which the map's promises rest.
 func (c *chaos) holders() int { return store.LayoutOf(c.invitation.Params.Methods).Holders() }
 
+func (c *chaos) hasLiar() bool {
+	return slices.ContainsFunc(c.peers, func(p *peer) bool { return p.liar })
+}
+
+func (c *chaos) hasNewcomer() bool {
+	return slices.ContainsFunc(c.peers, func(p *peer) bool { return p.Store.Unsure() && !slices.Contains(c.veterans, p) })
+}
+
 func (c *chaos) parted() bool {
 	return c.oneWay > 0 || slices.ContainsFunc(c.peers, func(p *peer) bool { return p.side != 0 })
 }
@@ -120,7 +128,7 @@ func (c *chaos) onSettled() {
 		c.unbound = nil
 	}
 	c.split, c.veterans, c.spare = false, slices.Clone(c.peers), min(c.holders(), len(c.peers))*3/4
-	if slices.ContainsFunc(c.peers, func(p *peer) bool { return p.liar }) {
+	if c.hasLiar() {
 		c.spare--
 	}
 }
@@ -148,6 +156,9 @@ func (c *chaos) crash() {
 
 // arrive brings a few devices back, or new ones.
 func (c *chaos) arrive() {
+	if c.hasLiar() && c.parted() {
+		return
+	}
 	for range min(1+c.random.IntN(4), c.room-len(c.peers)) {
 		var d *device
 		if len(c.gone) > 0 {
@@ -184,9 +195,9 @@ func (c *chaos) stopRelay() {
 }
 
 func (c *chaos) partition() {
-	// Where a side may lack all of a cell's holders, a liar that claims to be the
-	// last of them cannot be told from one that is.
-	if c.room > c.holders() && slices.ContainsFunc(c.peers, func(p *peer) bool { return p.liar }) {
+	// Where a side may have only newcomers or none of a cell's holders, a liar that
+	// claims to be the last of them cannot be told from one that is.
+	if (c.room > c.holders() || c.hasNewcomer()) && c.hasLiar() {
 		return
 	}
 	share := c.random.Float64()
@@ -205,6 +216,9 @@ func (c *chaos) reunite() {
 }
 
 func (c *chaos) cutOneWay() {
+	if c.hasNewcomer() && c.hasLiar() {
+		return
+	}
 	c.oneWay, c.split = 0.4*c.random.Float64(), true
 	c.spell(func() { c.oneWay = 0 })
 }

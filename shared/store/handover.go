@@ -120,6 +120,11 @@ func (s *Store) letGo(segments []segment, taken map[identity.ID]span.Set, offere
 			gone = extend(gone, g.Span)
 			continue
 		}
+		// Writes pass this peer by now. Once most holders have the past, it must not
+		// claim that too, should a partition give it the keys back.
+		if len(waiting) < len(g.holders)/2 {
+			s.past = s.past.Minus(span.Set{g.Span}.Minus(s.mine))
+		}
 		// The likeliest reason for a refusal is that the ring has moved on.
 		for i := range s.layout.Positions() {
 			s.ring.Learn(s.layout.Position(g.From, i), 2*offerGap, func(error) {})

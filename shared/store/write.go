@@ -119,7 +119,8 @@ func (s *Store) write(sender identity.ID, offered wire.Record, holders int) wire
 	default:
 		r = s.add(id, offered, e)
 	}
-	if !full && (len(r.fragments) < s.layout.Share(holders) || r.lost) {
+	// A writer that offers more than a share may know already that holders have gone.
+	if !full && (len(r.fragments) < max(s.layout.Share(holders), len(offered.Fragments)) || r.lost) {
 		s.gain(r, offered.Fragments)
 	}
 	s.review(r)
