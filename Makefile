@@ -1,4 +1,5 @@
 GOLANGCI_VERSION := v2.15.0
+GOLANGCI_PACKAGE := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 FUZZTIME ?= 5s
@@ -16,7 +17,7 @@ NODE_TEST := .ci/netns node --experimental-websocket --test --test-reporter=spec
 BUSY_TEST := www/test/network/answers.test.js
 NODE_MODULES := www/node_modules/.package-lock.json
 
-.PHONY: bench bench-go build page run test test-go test-browser test-network crowd soak chromium lint lint-go lint-www fuzz seeds reproduce clean
+.PHONY: bench bench-go build page run test test-go test-browser test-network crowd soak chromium lint lint-downloads lint-go lint-www fuzz seeds reproduce clean
 .PHONY: binaries dist module install test-install audit
 
 build: page
@@ -81,6 +82,10 @@ chromium:
 
 lint: lint-go lint-www
 
+lint-downloads: $(NODE_MODULES)
+	go mod download
+	go install -n $(GOLANGCI_PACKAGE) 2>/dev/null
+
 lint-go: $(GOLANGCI)
 	$(GOLANGCI) run ./...
 	GOOS=js GOARCH=wasm $(GOLANGCI) run --tests=false $(BROWSER_PACKAGES)
@@ -120,5 +125,5 @@ $(NODE_MODULES): www/package.json www/package-lock.json
 	$(NPM) ci
 
 $(GOLANGCI):
-	GOBIN=$(CURDIR)/.tools go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	GOBIN=$(CURDIR)/.tools go install $(GOLANGCI_PACKAGE)
 	mv .tools/golangci-lint $@
