@@ -168,6 +168,10 @@ func (m *Mesh) sendAcks() {
 func (m *Mesh) reroute(l *link) {
 	var overdue []*wire.Frame
 	l.hops = slices.DeleteFunc(l.hops, func(h hop) bool {
+		// Nobody waits for it any more, and news that old would do harm.
+		if m.clock.Now() >= h.due+CallTimeout {
+			return true
+		}
 		late := l.doubted || m.clock.Now() >= h.due && l.watch.proven > h.sent
 		if late {
 			overdue = append(overdue, h.frame)
