@@ -91,11 +91,17 @@ func (r *reading) claimant(child int) identity.ID {
 	return r.vouchers[1]
 }
 
-func (r *reading) quorum() int {
-	if r.scan.ring.Alone() && !r.scan.ring.CutOff() {
+// missing is how many more holders must vouch. A peer on its own goes by its own
+// word, and never by the one word that it had from another before that left.
+func (r *reading) missing() int {
+	switch {
+	case !r.scan.ring.Alone() || r.scan.ring.CutOff():
+	case slices.Contains(r.vouchers, r.scan.mesh.Self):
+		return 0
+	case len(r.vouchers) == 0:
 		return 1
 	}
-	return min(witnesses, r.scan.layout.Holders())
+	return min(witnesses, r.scan.layout.Holders()) - len(r.vouchers)
 }
 
 // advance asks enough holders to make up the quorum, and extra more.
@@ -104,7 +110,7 @@ func (r *reading) advance(extra int) {
 		return
 	}
 	r.timer.Stop()
-	missing, age := r.quorum()-len(r.vouchers), r.scan.clock.Since(r.started)
+	missing, age := r.missing(), r.scan.clock.Since(r.started)
 	if missing <= 0 || age > readPatience || len(r.vouchers) > 0 && r.scan.ring.Stranded() {
 		r.finish(missing <= 0)
 		return

@@ -13,10 +13,11 @@ import (
 // A silent neighbour is asked after askAfter. From probeAfter the peers behind
 // it are asked as well, so that at evictAfter a whole run of dead ones can go.
 const (
-	askAfter   = 2 * time.Second
-	probeAfter = 4 * time.Second
-	evictAfter = 7 * time.Second
-	askGap     = 900 * time.Millisecond
+	askAfter      = 2 * time.Second
+	probeAfter    = 4 * time.Second
+	evictAfter    = 7 * time.Second
+	evictRunAfter = 9 * time.Second
+	askGap        = 900 * time.Millisecond
 	// maxCandidates bounds the nearer peers that one Neighbourhood has us ask.
 	maxCandidates = 3
 )
@@ -70,13 +71,17 @@ func (r *Ring) stabilize() {
 		case silence >= evictAfter:
 			r.evict(s)
 		case silence >= probeAfter:
-			for _, contact := range s.list {
-				if !slices.Contains(s.alive, contact.ID) {
-					r.ask(contact.ID)
-				}
-			}
+			r.probe(s)
 		case silence >= askAfter || !s.mutual:
 			r.ask(s.list[0].ID)
+		}
+	}
+}
+
+func (r *Ring) probe(s *side) {
+	for _, contact := range s.list {
+		if !slices.Contains(s.alive, contact.ID) {
+			r.ask(contact.ID)
 		}
 	}
 }
@@ -86,6 +91,11 @@ func (r *Ring) evict(s *side) {
 	first := slices.IndexFunc(s.list, func(c Contact) bool { return slices.Contains(s.alive, c.ID) })
 	if first < 0 {
 		first = len(s.list)
+	}
+	// With many gone, a question to one that is left may be slow to find its way.
+	if first > linkedNeighbours && r.clock.Since(s.heard) < evictRunAfter {
+		r.probe(s)
+		return
 	}
 	gone := s.list[:first]
 	r.drop(func(c Contact) bool { return slices.Contains(gone, c) })
