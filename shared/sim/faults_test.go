@@ -457,3 +457,21 @@ func TestAWriteWhoseHoldersVanishUnderItStaysReadable(t *testing.T) {
 	}
 	w.ask(1)
 }
+
+func TestANewcomerDoesNotSecondTheOneLiarThatItHasMet(t *testing.T) {
+	w := story(t, 3)
+	w.put(w.peers[0], 50)
+	liar := w.peers[2]
+	liar.lie()
+	liar.side = 1
+	w.wait(20 * time.Second)
+	newcomer := w.join(nil)
+	newcomer.side = 1
+	w.events.After(10*time.Second, func() { liar.side, newcomer.side = 0, 0 })
+	if !w.poll(9*time.Second, func() bool { return newcomer.Ring.Has(liar.id) }) {
+		t.Fatal("the newcomer has not met the liar")
+	}
+	if hits, unread := w.readAll(newcomer); len(hits) < 50 && len(unread) == 0 {
+		t.Errorf("an answer of %d features is marked complete", len(hits))
+	}
+}

@@ -76,6 +76,12 @@ func (p *partner) doubt(keys span.Set, now time.Duration) {
 	p.epoch++
 }
 
+// forget has some keys listed afresh, whatever a pull under way may come to say.
+func (p *partner) forget(keys span.Set) {
+	p.known = p.known.Minus(keys)
+	p.epoch++
+}
+
 func (p *partner) behind() bool { return !p.caught.Covers(p.shared) || !p.caught.Covers(p.offered) }
 
 func (p *partner) responsive(now time.Duration) bool { return now-p.progress < patience }

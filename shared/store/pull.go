@@ -93,6 +93,10 @@ func (p *pull) ask() {
 
 // absorb gets the reported records that are not held, then goes on.
 func (p *pull) absorb(report *wire.Report, pending []wire.Holding) {
+	// A partner that has been dropped and taken on again has newer news under way.
+	if p.findPartner(p.from.id) != p.from {
+		return
+	}
 	var get wire.Get
 	pending = slices.DeleteFunc(pending, func(h wire.Holding) bool {
 		r := p.byID[h.ID]

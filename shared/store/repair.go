@@ -55,7 +55,7 @@ func (s *Store) planOf(r *record, holders []ring.Contact) plan {
 			return false
 		}
 		if p != nil {
-			p.known = p.known.Minus(span.One(r.cell.key))
+			p.forget(span.One(r.cell.key))
 		}
 		return true
 	})

@@ -2,6 +2,7 @@ package store
 
 import (
 	"slices"
+	"time"
 
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/span"
@@ -18,11 +19,34 @@ type memory struct {
 	// sleepers that it has met since. Any of them may have taken writes meanwhile,
 	// so it does not vouch until all are back, or a holder that stayed awake has spoken.
 	awaited []identity.ID
+	// named is the members that the relay gave this peer as a newcomer, at namedAt.
+	named   []identity.ID
+	namedAt time.Duration
+}
+
+const (
+	// In a ring of up to smallRing, a newcomer waits namedPatience for the members that it has heard of.
+	smallRing     = 8
+	namedPatience = 15 * time.Second
+)
+
+// Expect takes the members that the relay has named.
+func (s *Store) Expect(members []identity.ID) {
+	if len(s.past) == 0 {
+		s.named, s.namedAt = members, s.clock.Now()
+	}
+}
+
+// mayBeAside reports whether this newcomer's few neighbours may be a splinter of the
+// map. It has its past from them, so its word would only repeat theirs.
+func (s *Store) mayBeAside() bool {
+	return s.clock.Since(s.namedAt) < namedPatience && s.ring.Size() <= smallRing &&
+		slices.ContainsFunc(s.named, func(id identity.ID) bool { return !s.ring.Has(id) })
 }
 
 // standing says how far this peer's word on a key can be taken.
 func (s *Store) standing(key uint64) wire.Standing {
-	if !s.InTouch() || !s.ring.Sound() || s.postponed {
+	if !s.InTouch() || !s.ring.Sound() || s.postponed || s.mayBeAside() {
 		return wire.CatchingUp
 	}
 	if !s.mine.Has(key) {
