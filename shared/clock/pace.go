@@ -42,6 +42,9 @@ func (c *Clock) Mark() time.Duration {
 // Slowdown is how many of the driver's seconds make one of this clock's.
 func (p *pace) Slowdown() int { return min(1+int(max(p.lag, p.usualTrip/2)/busyLag), maxSlowdown) }
 
+// Overloaded reports whether the clock is slowed at all.
+func (p *pace) Overloaded() bool { return p.Slowdown() > 1 }
+
 // Stretch gives the driver's time that passes during a period of this clock's.
 func (p *pace) Stretch(period time.Duration) time.Duration {
 	return period * time.Duration(p.Slowdown())

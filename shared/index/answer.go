@@ -30,7 +30,7 @@ func (s *Scan) sendReads(to identity.ID, requests []cellRequest, _ int) {
 			s.noteRaised(contents.Raised)
 		}
 		for i, request := range requests {
-			a := &answer{reading: request.reading, from: to, round: rounds[i]}
+			a := &answer{reading: request.reading, from: to, round: rounds[i], supplier: request.WithEntries}
 			switch {
 			case !a.active():
 			case err != nil || len(contents.Cells) == 0:
@@ -52,8 +52,10 @@ const readBytes = 200 << 10
 // counts only once every entry that it names has been seen and checked.
 type answer struct {
 	*reading
-	from       identity.ID
-	round      int
+	from  identity.ID
+	round int
+	// supplier says that this holder was asked for the entries in full.
+	supplier   bool
 	contents   wire.CellContents
 	holderFull bool
 	listed     []listed
@@ -79,7 +81,7 @@ func (a *answer) complete() {
 		return
 	}
 	// The other witness is probably sending these entries in full right now.
-	if a.resolve(); len(a.contents.Records) > 0 && a.supplied && a.waiting > 1 && len(a.vouchers) == 0 {
+	if a.resolve(); len(a.contents.Records) > 0 && a.supplied && !a.supplier && a.waiting > 1 && len(a.vouchers) == 0 {
 		a.scan.parked = append(a.scan.parked, a)
 		a.scan.unparkLater()
 		return
@@ -162,6 +164,9 @@ func (a *answer) count() {
 		if a.holderFull {
 			a.full++
 		}
+		if a.from == a.scan.mesh.Self {
+			a.scan.foresee(a.cell.path, a.contents.Children, a.listed)
+		}
 	}
 	a.end()
 }
@@ -169,6 +174,9 @@ func (a *answer) count() {
 func (a *answer) end() {
 	if a.round == a.rounds {
 		a.waiting--
+	}
+	if a.supplier && len(a.vouchers) == 0 {
+		a.supplied = false
 	}
 	a.advance(0)
 	a.scan.unpark(a.reading)

@@ -72,6 +72,10 @@ type Index struct {
 	// observe is told of each reply, in an index made for a trace.
 	observe func(Step)
 
+	// lonely is the readings that have had nobody to ask while this peer is alone.
+	lonely []*reading
+	alone  bool
+
 	watches []*Scan
 	// searches is the watches that show features, and so follow the rules.
 	searches  []*Search
@@ -90,9 +94,10 @@ type shape struct {
 // New gives an index that knows nothing yet.
 func New(cfg Config) *Index {
 	x := newReader(cfg)
-	x.courier = newCourier(x)
+	x.courier, x.alone = newCourier(x), true
 	mesh.Handle(x.mesh, x.onChanged)
 	x.ring.OnChange(x.clock.Coalesce(retryGap, x.replaceLostLeases))
+	x.ring.OnChange(x.greetCompany)
 	x.watchNotes()
 	x.spread()
 	return x

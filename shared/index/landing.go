@@ -1,9 +1,6 @@
 package index
 
-import (
-	"github.com/quadring/quadring/shared/quadtree"
-	"github.com/quadring/quadring/shared/setting"
-)
+import "github.com/quadring/quadring/shared/quadtree"
 
 // On a map with upward flags, a scan starts at the level that suits its window.
 // Above that it reads only the landings, all at once, and climbs from them
@@ -58,16 +55,4 @@ func (s *Scan) climb(c *scanned) {
 			s.need(c.path[:c.path.Level()-levels])
 		}
 	}
-}
-
-// lastBlindLevel says how deep to read from a level before any flag leads there.
-// In a ring that is not known whole each cell may cost a lookup, so a scan looks
-// only a stride ahead, and only where a flag has shown that the tree goes on.
-func (s *Scan) lastBlindLevel(from int) int {
-	if _, whole := s.ring.Known(); whole {
-		return s.tree.MaxLevel
-	} else if s.params.AnyLevel != setting.Off && from > s.startLevel {
-		return from + quadtree.Stride
-	}
-	return from
 }

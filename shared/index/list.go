@@ -21,7 +21,7 @@ var Everything = wire.Filter{Window: geo.World, Kinds: entry.AllKinds}
 // List gives the entries that a filter picks, without those that its tombstones
 // have erased. With ErrIncomplete it gives those that it found.
 func (x *Index) List(filter wire.Filter, done func([]*entry.Entry, error)) {
-	x.Survey(ScanOptions{Filter: filter}, func(found []*entry.Entry, unread []quadtree.Cell) {
+	x.Survey(Scope{Filter: filter}, func(found []*entry.Entry, unread []quadtree.Cell) {
 		if len(unread) > 0 {
 			done(found, ErrIncomplete)
 		} else {
@@ -32,12 +32,12 @@ func (x *Index) List(filter wire.Filter, done func([]*entry.Entry, error)) {
 
 // Survey lists what a scan finds, and names the cells that it could
 // not read. Stopping the scan ends it without an answer.
-func (x *Index) Survey(options ScanOptions, done func(found []*entry.Entry, unread []quadtree.Cell)) *Scan {
+func (x *Index) Survey(scope Scope, done func(found []*entry.Entry, unread []quadtree.Cell)) *Scan {
 	var found []*entry.Entry
 	about := map[entry.ID][]*entry.Entry{}
 	var scan *Scan
 	scan = x.Scan(ScanOptions{
-		Filter: options.Filter, Cells: options.Cells, Impatient: options.Impatient,
+		Scope: scope,
 		OnEntries: func(_ quadtree.Cell, entries []*entry.Entry) {
 			for _, e := range entries {
 				if found = append(found, e); e.Kind == entry.Tombstone {

@@ -24,9 +24,17 @@ type merging struct {
 	done  func(*pack.Reader, error)
 }
 
+func (s *Search) request(it *item) ObjectRequest {
+	return ObjectRequest{Entry: it.entry, Cell: it.cell, Cancelled: func() bool { return s.scan.stopped || !s.alive(it) }}
+}
+
 // unpack gets an item's features. It never calls done before returning.
 func (s *Search) unpack(it *item, done func(*pack.Reader, error)) {
-	request := ObjectRequest{Entry: it.entry, Cell: it.cell, Cancelled: func() bool { return s.scan.stopped || !s.alive(it) }}
+	if fetch := s.early[it.entry.ID()]; fetch != nil {
+		fetch.done = done
+		return
+	}
+	request := s.request(it)
 	if it.entry.CutBytes == 0 {
 		s.openPack(request, done)
 		return
@@ -101,7 +109,7 @@ func (m *merging) gather(area geo.Box, done func(*pack.Reader, error)) {
 		return
 	}
 	// A cell that cannot be vouched for does no harm if it shows the part all the same.
-	m.Survey(ScanOptions{Filter: PartsOf(m.item.entry, area), Cells: cells, Impatient: m.query.Watch}, func(entries []*entry.Entry, _ []quadtree.Cell) {
+	m.Survey(Scope{Filter: PartsOf(m.item.entry, area), Cells: cells, Impatient: m.query.Watch}, func(entries []*entry.Entry, _ []quadtree.Cell) {
 		listed := map[cut.Hash]*entry.Entry{}
 		for _, e := range entries {
 			if e.IsPartOf(m.item.entry) {

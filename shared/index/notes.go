@@ -61,8 +61,8 @@ func (x *Index) TakeNote(note Note) {
 func (x *Index) watchNotes() {
 	x.notes = &notes{byName: map[string]Note{}, highest: map[string]uint64{}}
 	x.Scan(ScanOptions{
-		Filter: wire.Filter{Window: geo.World, Kinds: entry.Kinds(entry.Note)},
-		Cells:  []quadtree.Cell{quadtree.Root}, Watch: true, Impatient: true,
+		Scope: Scope{Filter: wire.Filter{Window: geo.World, Kinds: entry.Kinds(entry.Note)}, Cells: []quadtree.Cell{quadtree.Root}, Impatient: true},
+		Watch: true,
 		OnEntries: func(_ quadtree.Cell, entries []*entry.Entry) {
 			for _, e := range entries {
 				x.notes.highest[e.Name] = max(x.notes.highest[e.Name], e.Counter)

@@ -39,6 +39,8 @@ type reading struct {
 	// supplied says that some holder has been asked for the entries in full.
 	supplied bool
 	rounds   int
+	// pauses counts the rounds since the peer joined, each of which waits longer.
+	pauses int
 	// lost counts the holders in this round that said the cell's past is gone.
 	lost  int
 	timer *clock.Timer
@@ -95,6 +97,8 @@ func (r *reading) claimant(child int) identity.ID {
 // word, and never by the one word that it had from another before that left.
 func (r *reading) missing() int {
 	switch {
+	case r.scan.options.ownWord && r.full == 0 && slices.Contains(r.vouchers, r.scan.mesh.Self):
+		return 0
 	case !r.scan.ring.Alone() || r.scan.ring.CutOff():
 	case slices.Contains(r.vouchers, r.scan.mesh.Self):
 		return 0
@@ -119,11 +123,13 @@ func (r *reading) advance(extra int) {
 		id := r.candidates[0]
 		r.candidates = r.candidates[1:]
 		if !slices.Contains(r.asked, id) && !slices.Contains(r.vouchers, id) {
-			request := r.cell.request(len(r.asked) == 0 && !r.scan.Nearby.Listing() || r.rounds > 0)
+			request := r.cell.request(!r.supplied && !r.scan.Nearby.Listing() || r.rounds > 0)
 			r.supplied = r.supplied || request.WithEntries
 			r.scan.reads.Add(id, cellRequest{r, request}, 0)
 			r.asked = append(r.asked, id)
-			r.waiting++
+			if r.waiting++; id == r.scan.mesh.Self && r.scan.options.ownWord {
+				break
+			}
 		}
 	}
 	switch {
@@ -134,7 +140,10 @@ func (r *reading) advance(extra int) {
 	case r.waiting > 0:
 		r.timer = r.scan.clock.After(2*store.HedgeAfter, r.nextRound)
 	default:
-		r.timer = r.scan.clock.After(retryGap*time.Duration(min(r.rounds, 4)), r.nextRound)
+		r.timer = r.scan.clock.After(retryGap*time.Duration(min(r.pauses, 4)), r.nextRound)
+		if r.pauses++; r.scan.alone {
+			r.scan.lonely = append(slices.DeleteFunc(r.scan.lonely, func(other *reading) bool { return other == r || !other.active() }), r)
+		}
 	}
 }
 
@@ -143,11 +152,32 @@ func (r *reading) nextRound() {
 	// While the neighbours are changing, no holder would vouch.
 	if r.scan.ring.Unchanged() < retryGap/2 && r.scan.clock.Since(r.started) < lostPatience {
 		r.timer = r.scan.clock.After(retryGap/2, r.nextRound)
-	} else if r.active() {
+	} else {
+		r.startRound()
+	}
+}
+
+func (r *reading) startRound() {
+	if r.active() && !r.locating {
+		r.timer.Stop()
 		r.rounds++
 		r.locating, r.asked, r.lost, r.waiting = true, nil, 0, 0
 		r.scan.Holders(r.cell.path, retryGap, r.located)
 	}
+}
+
+// greetCompany asks again at once all that this peer had nobody to ask.
+func (x *Index) greetCompany() {
+	wasAlone, lonely := x.alone, x.lonely
+	if x.alone = x.ring.Alone(); x.alone || !wasAlone {
+		return
+	}
+	x.lonely = nil
+	for _, r := range lonely {
+		r.pauses = 0
+		r.startRound()
+	}
+	x.replaceLostLeases()
 }
 
 func (r *reading) finish(vouched bool) {

@@ -19,25 +19,30 @@ const (
 	maxScanCells = 200_000
 	maxReadings  = 256
 	// maxRumours bounds the cells read on one holder's word alone, twice in a row.
-	maxRumours = 256
-	// maxGuesses bounds the cells read ahead of the flags that lead to them.
-	maxGuesses = 64
-	// A guess follows a small window down, but not the fan of a large one.
-	maxGuessWidth = 4
-	renewPeriod   = store.LeaseLife / 3
-	retryUnread   = 3 * time.Second
+	maxRumours  = 256
+	renewPeriod = store.LeaseLife / 3
+	retryUnread = 3 * time.Second
 )
 
-// ScanOptions says which entries a scan finds, and who is told.
-type ScanOptions struct {
+// Scope says which entries a scan finds.
+type Scope struct {
 	Filter wire.Filter
 	// Cells, if set, are read in place of the tree below the window.
 	Cells []quadtree.Cell
-	// Watch keeps the scan going: holders announce changes.
-	Watch bool
 	// Impatient has a peer with no neighbours give up at once on cells that it
 	// cannot vouch for, rather than wait to join.
 	Impatient bool
+}
+
+// ScanOptions says what a scan finds, and who is told.
+type ScanOptions struct {
+	Scope
+	// Watch keeps the scan going: holders announce changes.
+	Watch bool
+	// ownWord lets this peer's word on a cell do without a second witness, unless it is full.
+	ownWord bool
+	// onHeld, if set, is given what this peer itself holds of a cell, before others have answered.
+	onHeld func(cell quadtree.Cell, entries []*entry.Entry)
 	// OnEntries is given each entry once, together with all that its cell says about it.
 	OnEntries func(cell quadtree.Cell, entries []*entry.Entry)
 	// OnIdle is told whenever every cell has been read, or given up on.
@@ -192,37 +197,6 @@ func (s *Scan) need(path quadtree.Cell) {
 	}
 }
 
-// guessBelow reads ahead, so that a query costs one round trip and not one for
-// each level: along flags seen before, and down a narrow window into cells never seen.
-func (s *Scan) guessBelow(level []quadtree.Cell) {
-	if len(level) == 0 {
-		return
-	}
-	last := s.lastBlindLevel(level[0].Level())
-	for len(level) > 0 && level[0].Level() < s.tree.MaxLevel {
-		var flagged, blind []quadtree.Cell
-		for _, cell := range level {
-			known, seen := s.shapes.Get(cell)
-			for _, child := range s.window.Children(cell) {
-				if _, index := child.Parent(); seen && known.children>>index&1 == 1 {
-					flagged = append(flagged, child)
-				} else if !seen && child.Level() <= last {
-					blind = append(blind, child)
-				}
-			}
-		}
-		if level = flagged; len(blind) <= maxGuessWidth && s.guesses+len(blind) <= maxGuesses {
-			s.guesses += len(blind)
-			level = append(level, blind...)
-		}
-		for _, cell := range level {
-			if len(s.cells) < maxScanCells {
-				s.visit(cell)
-			}
-		}
-	}
-}
-
 func (s *Scan) read(c *scanned) {
 	if c.busy {
 		c.again = true
@@ -287,14 +261,9 @@ func (s *Scan) deliver(c *scanned) {
 	if s.options.Cells != nil || s.skips(c.path.Level()) {
 		return
 	}
-	if s.climb(c); c.children == 0 || c.path.Level() >= s.tree.MaxLevel {
-		return
-	}
-	for _, child := range s.window.Children(c.path) {
+	s.climb(c)
+	for _, child := range s.flagged(c.path, c.children) {
 		_, index := child.Parent()
-		if c.children>>index&1 == 0 {
-			continue
-		}
 		if c.claimant != 0 && c.claimants[index] != 0 && s.cells[child] == nil {
 			if s.rumours++; s.rumours > maxRumours {
 				s.leaveOut(child)
@@ -305,6 +274,17 @@ func (s *Scan) deliver(c *scanned) {
 			s.need(cell)
 		}
 	}
+}
+
+// flagged gives the children of a cell that have a flag and meet the window.
+func (s *Scan) flagged(path quadtree.Cell, flags quadtree.Flags) []quadtree.Cell {
+	if flags == 0 || path.Level() >= s.tree.MaxLevel {
+		return nil
+	}
+	return slices.DeleteFunc(s.window.Children(path), func(child quadtree.Cell) bool {
+		_, index := child.Parent()
+		return flags>>index&1 == 0
+	})
 }
 
 // checkIdle starts the readings that there is room for, or reports that none is left.

@@ -59,6 +59,7 @@ type Search struct {
 	// unruled says that nothing is shown yet, for the map's rules are still being read.
 	unruled bool
 	loading int
+	early   map[entry.ID]*earlyFetch
 	// pinned is the memory of the packs shown.
 	pinned   int
 	scanning bool
@@ -74,7 +75,7 @@ type Search struct {
 
 // Search starts a search. It calls nothing back before returning.
 func (x *Index) Search(query Query, onChange func(Change)) *Search {
-	s := &Search{Index: x, query: query, onChange: onChange, scanning: true, chased: map[entry.ID]bool{}}
+	s := &Search{Index: x, query: query, onChange: onChange, scanning: true, chased: map[entry.ID]bool{}, early: map[entry.ID]*earlyFetch{}}
 	s.view, s.unruled = newView(query, &x.notes.rules), !query.Watch && !x.notes.read
 	if query.Watch || s.unruled {
 		x.searches = append(x.searches, s)
@@ -83,9 +84,8 @@ func (x *Index) Search(query Query, onChange func(Change)) *Search {
 	kinds := entry.Kinds(entry.Features, entry.Tombstone, entry.Hide, entry.Restore)
 	x.Nearby.Look(wire.Filter{Window: query.Window, Layer: query.Layer})
 	s.scan = x.Scan(ScanOptions{
-		Filter: wire.Filter{Window: query.Window, Heights: query.Heights, Layer: query.Layer, Kinds: kinds},
-		Watch:  query.Watch, Impatient: query.Watch,
-		OnEntries: s.onEntries,
+		Scope: Scope{Filter: wire.Filter{Window: query.Window, Heights: query.Heights, Layer: query.Layer, Kinds: kinds}, Impatient: query.Watch},
+		Watch: query.Watch, onHeld: s.fetchEarly, OnEntries: s.onEntries,
 		OnIdle: func(unread []quadtree.Cell) {
 			s.scanning, s.unread = false, unread
 			if len(unread) > 0 && s.unruled {

@@ -68,7 +68,7 @@ func (k *Keeper) Start() {
 		return
 	}
 	k.scan = k.cfg.Index.Scan(index.ScanOptions{
-		Filter: index.Everything, Watch: true, Impatient: true,
+		Scope: index.Scope{Filter: index.Everything, Impatient: true}, Watch: true,
 		OnEntries: func(cell quadtree.Cell, entries []*entry.Entry) {
 			k.listed = false
 			k.missing += len(entries)

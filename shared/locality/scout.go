@@ -132,7 +132,7 @@ func (s *scout) likely(e *entry.Entry) (mates []acquaintance) {
 // survey asks the linked mates, or else the best. It names the coarse place, and never the window.
 func (s *scout) survey() {
 	// An overloaded device has nothing to spare for what may never be wanted.
-	if s.clock.Slowdown() > 1 {
+	if s.clock.Overloaded() {
 		return
 	}
 	linked, others := s.neighbours()

@@ -53,13 +53,12 @@ type Mesh struct {
 	// Jumps counts the frames that have jumped on its advice.
 	Jumps int
 
-	cfg      Config
-	clock    *clock.Clock
-	links    []*link // in order of opening
-	wanted   map[identity.ID]Purpose
-	wishList []identity.ID
-	wishes   wishes
-	dialing  map[identity.ID]attempt
+	cfg     Config
+	clock   *clock.Clock
+	links   []*link // in order of opening
+	wanted  map[identity.ID]Purpose
+	wishes  wishes
+	dialing map[identity.ID]attempt
 	// strangers is what is known of peers without a link.
 	strangers *cache.Cache[identity.ID, *stranger]
 	handlers  map[uint8]func(Request, wire.Message)

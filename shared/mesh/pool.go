@@ -61,6 +61,15 @@ func (s *stranger) backOff(now time.Duration, random *rand.Rand) {
 	s.retryAt = now + wait + time.Duration(random.Int64N(int64(wait)))
 }
 
+// wishes is the links last asked for: by the ring, and by Keep.
+type wishes struct{ neighbours, fingers, kept []identity.ID }
+
+// Keep replaces the links that something other than the ring needs. They rank as fingers.
+func (m *Mesh) Keep(ids []identity.ID) {
+	m.wishes.kept = ids
+	m.Want(m.wishes.neighbours, m.wishes.fingers)
+}
+
 // Want replaces the links that the ring needs.
 func (m *Mesh) Want(neighbours, fingers []identity.ID) {
 	m.wishes.neighbours, m.wishes.fingers = neighbours, fingers
@@ -72,12 +81,17 @@ func (m *Mesh) Want(neighbours, fingers []identity.ID) {
 	for _, id := range neighbours {
 		m.wanted[id] = Neighbour
 	}
-	m.wishList = slices.Concat(neighbours, fingers)
 	m.tendSoon()
 }
 
 // Wants reports whether the ring needs a link to a peer.
 func (m *Mesh) Wants(id identity.ID) bool { return m.wanted[id] != Spare }
+
+// HasRoom reports whether the pool can take another link without closing one.
+func (m *Mesh) HasRoom() bool { return len(m.links)+len(m.dialing) < m.cfg.Pool }
+
+// Dial opens a spare link, which lasts while it is used and the pool has room.
+func (m *Mesh) Dial(id identity.ID) { m.dial(id, false) }
 
 // Meet dials a peer that the relay has introduced.
 func (m *Mesh) Meet(id identity.ID) {
@@ -104,7 +118,7 @@ type attempt struct {
 // mayDial spaces the dials of an overloaded device, for nothing costs it more.
 func (m *Mesh) mayDial() bool {
 	for _, dial := range m.dialing {
-		if m.clock.Slowdown() > 1 && m.clock.Since(dial.since) < crowdedDialGap {
+		if m.clock.Overloaded() && m.clock.Since(dial.since) < crowdedDialGap {
 			return false
 		}
 	}
@@ -132,7 +146,7 @@ func (m *Mesh) stale(l *link) bool {
 }
 
 func (m *Mesh) tendPool() {
-	for _, id := range m.wishList {
+	for _, id := range slices.Concat(m.wishes.neighbours, m.wishes.fingers, m.wishes.kept) {
 		if m.link(id) == nil && (m.wanted[id] == Neighbour || m.HasRoom() || slices.ContainsFunc(m.links, m.stale)) {
 			m.dial(id, false)
 		}

@@ -467,6 +467,7 @@ func TestANewcomerDoesNotSecondTheOneLiarThatItHasMet(t *testing.T) {
 	w.wait(20 * time.Second)
 	newcomer := w.join(nil)
 	newcomer.side = 1
+	newcomer.step(func() { newcomer.Ring.Meet(liar.id) })
 	w.events.After(10*time.Second, func() { liar.side, newcomer.side = 0, 0 })
 	if !w.poll(9*time.Second, func() bool { return newcomer.Ring.Has(liar.id) }) {
 		t.Fatal("the newcomer has not met the liar")

@@ -95,7 +95,7 @@ func (s *Store) postpone() bool {
 		s.postponedAt = s.clock.Now()
 	}
 	quiet := lull
-	if s.clock.Slowdown() > 1 {
+	if s.clock.Overloaded() {
 		quiet = crowdedLull
 	}
 	s.postponed = !s.ring.Alone() && s.ring.Unchanged() < quiet && s.clock.Since(s.postponedAt) < maxPostponement
@@ -132,7 +132,7 @@ func (s *Store) reviewDuty() {
 		}
 	}
 	delete(shared, s.mesh.Self)
-	s.reviewPartners(shared)
+	s.reviewPartners(shared, before.mine)
 	s.reviewRecords(&before)
 	s.leases.revoke(s.mine)
 }
@@ -167,10 +167,10 @@ func (s *Store) watchRing(unknown []identity.ID) {
 	s.ring.Follow(append(keys, s.extraWatch...))
 }
 
-func (s *Store) reviewPartners(shared map[identity.ID]span.Set) {
+func (s *Store) reviewPartners(shared map[identity.ID]span.Set, held span.Set) {
 	for _, p := range s.partners {
 		if shared[p.id] == nil {
-			p.share(nil, s.clock.Now())
+			p.share(nil, held, s.clock.Now())
 		}
 	}
 	ids := make([]identity.ID, 0, len(shared))
@@ -179,7 +179,7 @@ func (s *Store) reviewPartners(shared map[identity.ID]span.Set) {
 	}
 	slices.SortFunc(ids, func(a, b identity.ID) int { return cmp.Compare(a-s.mesh.Self, b-s.mesh.Self) })
 	for _, id := range ids {
-		s.partner(id).share(shared[id], s.clock.Now())
+		s.partner(id).share(shared[id], held, s.clock.Now())
 	}
 	for _, p := range s.partners {
 		p.known, p.caught = p.known.Intersect(s.mine), p.caught.Intersect(s.mine)

@@ -83,7 +83,7 @@ func (s *Store) mayGather(r *record, holders int) bool {
 	lacking := h.share - r.servable().Count()
 	wanted := h.share > s.layout.Share(holders) && lacking > 0 && lacking*erasure.FragmentBytes(r.entry.Size) < s.extraRoom()
 	// Extras are a luxury: the object's repair comes first, and so does all else on an overloaded device.
-	return wanted && !h.gathering && s.clock.Now() >= h.next && r.repair == nil && s.clock.Slowdown() == 1
+	return wanted && !h.gathering && s.clock.Now() >= h.next && r.repair == nil && !s.clock.Overloaded()
 }
 
 // gather copies fragments from the holder opposite this one in the list, and those after it.

@@ -29,6 +29,8 @@ type partner struct {
 	// From then on it sends writers our way, so we miss nothing that it takes.
 	caught   span.Set
 	caughtAt time.Duration
+	// latecomer is the keys that it came to hold after this peer, while it has shown nothing that this one lacks.
+	latecomer span.Set
 	// progress is when it last brought us on, or was first needed.
 	progress time.Duration
 
@@ -60,9 +62,10 @@ func (s *Store) findPartner(id identity.ID) *partner {
 	return nil
 }
 
-func (p *partner) share(keys span.Set, now time.Duration) {
-	if !p.shared.Covers(keys) {
-		p.progress, p.next = now, 0
+// share takes the keys that both hold now, and those that this peer held before.
+func (p *partner) share(keys, held span.Set, now time.Duration) {
+	if p.latecomer = p.latecomer.Intersect(keys); !p.shared.Covers(keys) {
+		p.progress, p.next, p.latecomer = now, 0, p.latecomer.Union(keys.Minus(p.shared).Intersect(held))
 	}
 	if !keys.Covers(p.shared) {
 		p.epoch++
@@ -72,7 +75,7 @@ func (p *partner) share(keys span.Set, now time.Duration) {
 }
 
 func (p *partner) doubt(keys span.Set, now time.Duration) {
-	p.caught, p.progress, p.next = p.caught.Minus(keys), now, 0
+	p.caught, p.latecomer, p.progress, p.next = p.caught.Minus(keys), nil, now, 0
 	p.epoch++
 }
 

@@ -54,7 +54,7 @@ func (s *Store) pullDue() {
 	})
 	room, passed := len(s.partners), now-s.pulledAt
 	s.pulledAt = now
-	if s.clock.Slowdown() > 1 {
+	if s.clock.Overloaded() {
 		room = crowdedPulls
 	}
 	for _, p := range s.partners {
@@ -102,6 +102,9 @@ func (p *pull) absorb(report *wire.Report, pending []wire.Holding) {
 		r := p.byID[h.ID]
 		if r != nil && r.note(p.from.id, h.Held) {
 			p.review(r)
+		}
+		if r == nil {
+			p.from.latecomer = nil
 		}
 		if r == nil && !p.fetching[h.ID] && len(get.Wants) < wire.MaxBatch {
 			p.fetching[h.ID] = true

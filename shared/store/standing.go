@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/ring"
 	"github.com/quadring/quadring/shared/span"
 	"github.com/quadring/quadring/shared/wire"
 )
@@ -46,18 +47,34 @@ func (s *Store) mayBeAside() bool {
 
 // standing says how far this peer's word on a key can be taken.
 func (s *Store) standing(key uint64) wire.Standing {
-	if !s.InTouch() || !s.ring.Sound() || s.postponed || s.mayBeAside() {
+	if !s.InTouch() || !s.ring.Sound() || s.mayBeAside() {
 		return wire.CatchingUp
 	}
-	if !s.mine.Has(key) {
+	holders, past := s.holdersOf(key), s.past.Has(key)
+	unheard := 0
+	if s.postponed {
+		now := s.layout.Place(s.ring.Successor, key)
+		if !past || holders == nil || len(now.Unknown) > 0 || !has(now.Holders, s.mesh.Self) {
+			return wire.CatchingUp
+		}
+		unheard = len(slices.DeleteFunc(now.Holders, func(holder ring.Contact) bool { return has(holders, holder.ID) }))
+	}
+	if holders == nil {
 		return wire.Elsewhere
 	}
 	for _, p := range s.partners {
-		if p.owes(key, !s.past.Has(key), s.clock.Now()) {
+		if !p.owes(key, !past, s.clock.Now()) {
+			continue
+		}
+		if unheard++; !past || !p.latecomer.Has(key) {
 			return wire.CatchingUp
 		}
 	}
-	if !s.past.Has(key) {
+	switch {
+	// A few latecomers are joiners, who bring nothing. Many may be a ring that formed apart.
+	case unheard > len(holders)/4:
+		return wire.CatchingUp
+	case !past:
 		return wire.Lost
 	}
 	return wire.Vouched
