@@ -2,17 +2,17 @@
 
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { mkdtemp, readFile, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { readFile } from "node:fs/promises";
 import { basename, join, parse } from "node:path";
 import { promisify } from "node:util";
 import * as esbuild from "esbuild";
+import { compile } from "./link.js";
 import { joinSegments } from "./segments.js";
 
 const run = promisify(execFile);
 export const quick = Boolean(process.env.QUADRING_QUICK);
 /** A quick build keeps its functions' names, for profiles. */
-const linking = quick ? "-ldflags=-w" : "-ldflags=-s -w";
+const linking = quick ? "-w" : "-s -w";
 const goPackageOf = (name) => (name === "peer" ? "./wasm" : `./wasm/${name}`);
 
 export const digest = (bytes) => createHash("sha256").update(bytes).digest("hex").slice(0, 12);
@@ -84,17 +84,7 @@ export class Assets {
   }
 
   async #compile(name) {
-    const folder = await mkdtemp(join(tmpdir(), "quadring-wasm-"));
-    const output = join(folder, `${name}.wasm`);
-    try {
-      await run("go", ["build", "-trimpath", "-buildvcs=false", linking, "-o", output, goPackageOf(name)], {
-        cwd: join(this.#root, ".."),
-        env: { ...process.env, GOOS: "js", GOARCH: "wasm" },
-      });
-      return this.#add(basename(output), joinSegments(await readFile(output)));
-    } finally {
-      await rm(folder, { recursive: true });
-    }
+    return this.#add(`${name}.wasm`, joinSegments(await compile(goPackageOf(name), join(this.#root, ".."), linking)));
   }
 
   #add(fileName, bytes) {
