@@ -32,6 +32,8 @@ const (
 	maxLocateSteps = 6
 	// Links count as equally quick below equalDelay, and within each doubling above it.
 	equalDelay = 50 * time.Millisecond
+	// scatter spreads near numbers far apart.
+	scatter = 0x9e3779b97f4a7c15
 )
 
 // Config is what an index is made from.
@@ -56,6 +58,9 @@ type Index struct {
 	tree    quadtree.Tree
 	layout  store.Layout
 	fetcher *store.Fetcher
+	// turn picks the holders that objects are asked of, until turnSpent reaches turnBytes.
+	turn      uint64
+	turnSpent int
 
 	// Entries and objects never change, and a cell's flags and load only grow,
 	// so none of these caches can go stale in a way that matters.
@@ -205,9 +210,9 @@ func (x *Index) byNearness(holders []ring.Contact, salt uint64) []identity.ID {
 			return 0
 		case x.mesh.Live(id):
 			delay, _ := x.mesh.Delay(id)
-			return 1 + uint64(bits.Len64(uint64(delay/equalDelay)))<<16 + (uint64(id)^salt)*0x9e3779b97f4a7c15>>48
+			return 1 + uint64(bits.Len64(uint64(delay/equalDelay)))<<16 + (uint64(id)^salt)*scatter>>48
 		}
-		return 1<<23 + uint64(bits.Len64(mesh.Distance(id, x.mesh.Self)))<<16 + uint64(id^x.mesh.Self)*0x9e3779b97f4a7c15>>48
+		return 1<<23 + uint64(bits.Len64(mesh.Distance(id, x.mesh.Self)))<<16 + uint64(id^x.mesh.Self)*scatter>>48
 	}
 	ids := make([]identity.ID, len(holders))
 	for i, holder := range holders {

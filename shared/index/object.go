@@ -16,6 +16,9 @@ import (
 const (
 	objectRounds   = 6
 	objectRetryGap = 700 * time.Millisecond
+	// turnBytes of objects come from the same holders, in one reply each. A message
+	// costs a browser more than its bytes do, until it is too long for a link's first flight.
+	turnBytes = 32 << 10
 )
 
 // ErrUnreadable says that too few fragments of an object could be found.
@@ -47,7 +50,7 @@ func (x *Index) fromHolders(request ObjectRequest, done func([]byte, error)) {
 	round := 0
 	var try func([]ring.Contact)
 	try = func(holders []ring.Contact) {
-		fetch.Sources, fetch.Each = x.byNearness(holders, uint64(fetch.Record)), x.layout.Share(x.ring.Size())
+		fetch.Sources, fetch.Each = x.byNearness(holders, x.turnFor(e.Size)), x.layout.Share(x.ring.Size())
 		if x.askFewer(&fetch, holders); round > 0 {
 			fetch.Each, fetch.Read = erasure.Needed, false
 		}
@@ -65,4 +68,12 @@ func (x *Index) fromHolders(request ObjectRequest, done func([]byte, error)) {
 		})
 	}
 	x.nearHolders(request.Cell, try)
+}
+
+// turnFor gives the salt that picks the holders to ask for an object.
+func (x *Index) turnFor(size int) uint64 {
+	if x.turnSpent += size; x.turnSpent > turnBytes {
+		x.turn, x.turnSpent = x.turn+1, size
+	}
+	return (uint64(x.mesh.Self) + x.turn) * scatter
 }

@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -88,6 +89,7 @@ func (m *Mesh) LinkUp(id identity.ID) {
 	m.strangers.Delete(id)
 	m.remove(id)
 	now := m.clock.Now()
+	m.newUntil = cmp.Or(m.newUntil, now+newcomerPeriod)
 	m.links = append(m.links, &link{id: id, opened: now, failures: failures, heard: now, used: now, watch: stopwatch{peer: id}})
 	m.keepToPool()
 	if m.link(id) != nil {

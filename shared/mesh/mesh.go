@@ -5,6 +5,7 @@ package mesh
 import (
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/quadring/quadring/shared/cache"
 	"github.com/quadring/quadring/shared/clock"
@@ -65,8 +66,10 @@ type Mesh struct {
 	calls     map[uint32]*call
 	jumps     []jump
 	lastHop   uint32
-	tendSoon  func()
-	ackSoon   func()
+	// newUntil is newcomerPeriod after the first link opened.
+	newUntil time.Duration
+	tendSoon func()
+	ackSoon  func()
 }
 
 // New gives a mesh with no links.

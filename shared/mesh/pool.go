@@ -16,6 +16,9 @@ const (
 	maxMeetings    = 2
 	maxDials       = 8
 	crowdedDialGap = 2 * time.Second
+	// A dial costs both ends more than a query does, so a newcomer's first queries go ahead of all but a few.
+	newcomerPeriod = 900 * time.Millisecond
+	newcomerDials  = 2
 	dialTimeout    = 32 * time.Second
 	firstBackoff   = 2 * time.Second
 	maxBackoff     = 2 * time.Minute
@@ -121,6 +124,9 @@ func (m *Mesh) mayDial() bool {
 		if m.clock.Overloaded() && m.clock.Since(dial.since) < crowdedDialGap {
 			return false
 		}
+	}
+	if m.clock.Now() < m.newUntil {
+		return len(m.dialing) < newcomerDials
 	}
 	return len(m.dialing) < maxDials
 }

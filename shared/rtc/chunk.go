@@ -13,6 +13,10 @@ const MaxMessageBytes = 8 << 20
 const (
 	// chunkBytes is the most that every browser takes at once.
 	chunkBytes = 16 << 10
+	// Chromium sends four packets for each chunk that it is given, and the rest only when
+	// those are acknowledged. So the first openingBytes of a message go in chunks of four packets.
+	burstBytes   = 4400
+	openingBytes = 16 << 10
 	// maxLaneBytes bounds each lane apart, so that bulk never shuts out control.
 	maxLaneBytes = 16 << 20
 )
@@ -64,7 +68,7 @@ func (o *outbox) add(message []byte, bulk bool) error {
 
 // next appends the next chunk to buffer, if one may go.
 func (o *outbox) next(buffer []byte, roomForBulk bool) []byte {
-	if l := &o.lanes[0]; len(l.messages) > 1 && l.sentBytes == 0 && 5+len(l.messages[0])+len(l.messages[1]) <= chunkBytes {
+	if l := &o.lanes[0]; len(l.messages) > 1 && l.sentBytes == 0 && 5+len(l.messages[0])+len(l.messages[1]) <= burstBytes {
 		return l.bundle(buffer)
 	}
 	for index := range o.lanes {
@@ -76,9 +80,13 @@ func (o *outbox) next(buffer []byte, roomForBulk bool) []byte {
 			return buffer
 		}
 		head, rest := chunkVersion|byte(index), l.messages[0][l.sentBytes:]
-		if len(rest) >= chunkBytes {
-			l.sentBytes += chunkBytes - 1
-			return append(append(buffer, head), rest[:chunkBytes-1]...)
+		room := chunkBytes - 1
+		if l.sentBytes < openingBytes {
+			room = burstBytes - 1
+		}
+		if len(rest) > room {
+			l.sentBytes += room
+			return append(append(buffer, head), rest[:room]...)
 		}
 		l.cost -= queueCost(shift(&l.messages))
 		l.sentBytes = 0
@@ -92,7 +100,7 @@ func (o *outbox) next(buffer []byte, roomForBulk bool) []byte {
 }
 
 func (l *lane) bundle(buffer []byte) []byte {
-	end := len(buffer) + chunkBytes
+	end := len(buffer) + burstBytes
 	buffer = append(buffer, bundleChunk)
 	for len(l.messages) > 0 && len(buffer)+2+len(l.messages[0]) <= end {
 		message := shift(&l.messages)

@@ -39,7 +39,7 @@ func drain(t *testing.T, o *outbox, r *reassembler) []byte {
 func TestMessagesOfEverySizeSurviveChunking(t *testing.T) {
 	var o outbox
 	var r reassembler
-	for _, size := range []int{0, 1, chunkBytes - 2, chunkBytes - 1, chunkBytes, 2 * (chunkBytes - 1), MaxMessageBytes} {
+	for _, size := range []int{0, 1, burstBytes - 2, burstBytes - 1, burstBytes, 4*(burstBytes-1) + chunkBytes - 1, 4*(burstBytes-1) + chunkBytes, MaxMessageBytes} {
 		for _, bulk := range []bool{false, true} {
 			mustAdd(t, &o, noise(size), bulk)
 			if !bytes.Equal(drain(t, &o, &r), noise(size)) {
@@ -65,8 +65,20 @@ func TestSmallMessagesShareChunksAndKeepTheirOrder(t *testing.T) {
 		}
 		got, chunks = append(got, messages...), chunks+1
 	}
-	if chunks != 6 || o.lanes[0].cost != 0 || !slices.EqualFunc(got, sent, bytes.Equal) {
+	if chunks != 17 || o.lanes[0].cost != 0 || !slices.EqualFunc(got, sent, bytes.Equal) {
 		t.Fatalf("%d messages in %d chunks", len(got), chunks)
+	}
+}
+
+func TestAMessageOpensWithChunksThatGoInOneBurst(t *testing.T) {
+	var o outbox
+	mustAdd(t, &o, noise(40_000), true)
+	var sizes []int
+	for chunk := o.next(nil, true); len(chunk) > 0; chunk = o.next(nil, true) {
+		sizes = append(sizes, len(chunk))
+	}
+	if want := []int{4400, 4400, 4400, 4400, 16384, 6022}; !slices.Equal(sizes, want) {
+		t.Errorf("got %v, want %v", sizes, want)
 	}
 }
 

@@ -23,8 +23,9 @@ import (
 	"github.com/quadring/quadring/wasm/bridge"
 )
 
-// batchBytes keeps each write short, as the peer shares its thread with the page.
-const batchBytes = 24 << 10
+// batchBytes keeps each write short, as the peer shares its thread with the page,
+// yet worth the round trip that finds its place.
+const batchBytes = 72 << 10
 
 type arguments struct {
 	Names   []string

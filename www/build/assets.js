@@ -38,11 +38,14 @@ export class Assets {
     this.#root = root;
   }
 
-  /** Bundles a script. Gives its name, its style sheet's, and those of the chunks that it needs at once. */
-  async entry(path, { splitting = true } = {}) {
+  /**
+   * Bundles a script, and `others` that share its modules. Gives its name, its style sheet's, and `chunksOf(source)`:
+   * the name of one of these or of a module that they import later, and those of the chunks that it needs at once.
+   */
+  async entry(path, { splitting = true, others = [] } = {}) {
     const { outputFiles, metafile } = await bundle({
       absWorkingDir: this.#root,
-      entryPoints: [path],
+      entryPoints: [path, ...others],
       outdir: "assets",
       entryNames: "[name]-[hash]",
       chunkNames: "[name]-[hash]",
@@ -50,16 +53,20 @@ export class Assets {
       metafile: true,
       plugins: [{ name: "hashed-urls", setup: (build) => this.#teach(build) }],
     });
-    const [name, output] = Object.entries(metafile.outputs).find(
-      ([, { entryPoint }]) => entryPoint && path.endsWith(entryPoint),
-    );
+    const outputOf = (source) =>
+      Object.entries(metafile.outputs).find(([, { entryPoint }]) => entryPoint && source.endsWith(entryPoint));
+    const [name, output] = outputOf(path);
     const style = output.cssBundle && basename(output.cssBundle);
     for (const { path, contents } of outputFiles) {
       // The entry's style sheet has those of its chunks in it.
       if (!path.endsWith(".css") || basename(path) === style) this.files.set(basename(path), contents);
     }
-    const imports = output.imports.filter(({ kind }) => kind === "import-statement").map(({ path }) => basename(path));
-    return { name: basename(name), style, imports };
+    const chunksOf = (source) => {
+      const [name, { imports }] = outputOf(source);
+      const needed = imports.filter(({ kind }) => kind === "import-statement").map(({ path }) => path);
+      return [name, ...needed].map((path) => basename(path));
+    };
+    return { name: basename(name), style, chunksOf };
   }
 
   #teach(build) {

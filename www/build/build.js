@@ -21,21 +21,31 @@ const dist = resolve(process.env.QUADRING_DIST ?? join(root, "dist"));
 
 async function pageFiles() {
   const assets = new Assets(root);
-  const script = await assets.entry("src/main.tsx");
+  const script = await assets.entry("src/main.tsx", { others: ["src/downloads.ts"] });
   const files = new Map([...assets.files].map(([name, bytes]) => [`assets/${name}`, bytes]));
 
   for (const name of await readdir(join(root, "public"))) {
     files.set(name, await readFile(join(root, "public", name)));
   }
-  const head = [
-    `<link rel="stylesheet" href="assets/${script.style}">`,
-    `<script type="module" src="assets/${script.name}"></script>`,
-    ...script.imports.map((name) => `<link rel="modulepreload" href="assets/${name}">`),
-  ];
   const html = await readFile(join(root, "src/index.html"), "utf8");
-  files.set("index.html", Buffer.from(html.replace("<!-- assets -->", head.join("\n    "))));
+  files.set("index.html", Buffer.from(html.replace("<!-- assets -->", headOf(script).join("\n    "))));
   files.set("sw.js", await serviceWorker(files));
   return files;
+}
+
+/** Names every script in advance, or each would be asked for only when the one before it has come. */
+function headOf({ style, chunksOf }) {
+  const [[downloads, ...urgent], [main, ...shell]] = [chunksOf("src/downloads.ts"), chunksOf("src/main.tsx")];
+  const preloads = (names, known) =>
+    names.filter((name) => !known.includes(name)).map((name) => `<link rel="modulepreload" href="assets/${name}">`);
+  return [
+    `<template id="map-scripts">${preloads(chunksOf("src/map/index.ts"), shell).join("")}</template>`,
+    `<script type="module" async src="assets/${downloads}"></script>`,
+    ...preloads(urgent, []),
+    `<link rel="stylesheet" href="assets/${style}">`,
+    `<script type="module" src="assets/${main}"></script>`,
+    ...preloads(shell, urgent),
+  ];
 }
 
 async function serviceWorker(files) {

@@ -1,5 +1,6 @@
 /** The npm module: a peer for a page of any origin. It leaves the address bar alone, and draws nothing. */
 
+import peerUrl from "wasm:peer";
 import type { Peer } from "./api.ts";
 import { type Start, startPeer } from "./peer/index.ts";
 
@@ -13,7 +14,11 @@ export const create = (relay: string, settings: Parameters<Peer["create"]>[0]): 
   start({ link: relay, settings });
 
 async function start(first: Awaited<Start["first"]>): Promise<Peer> {
-  const peer = startPeer({ relay: first.link.replace(/#.*/s, ""), first: Promise.resolve(first) });
+  const peer = startPeer({
+    relay: first.link.replace(/#.*/s, ""),
+    first: Promise.resolve(first),
+    wasm: fetch(peerUrl),
+  });
   // A map that does not open is reported once, by the line after.
   peer.ready.catch(() => {});
   await peer.info();

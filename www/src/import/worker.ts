@@ -3,7 +3,7 @@
 import importerUrl from "wasm:importer";
 import { connect } from "../peer/bridge.ts";
 
-const call = connect(importerUrl);
+const call = connect(fetch(importerUrl));
 
 // Go calls this directly: reading never yields, so news by way of the bridge would come only at its end.
 Object.assign(globalThis, { quadringProgress: (fraction: number) => postMessage(fraction) });

@@ -28,18 +28,17 @@ function finite(_: string, value: unknown): unknown {
   return value;
 }
 
-async function load(url: string): Promise<[Start, (number: number) => void]> {
+async function load(wasm: Promise<Response>): Promise<[Start, (number: number) => void]> {
   const go = new Go();
-  // The map's files are smaller, and are seen first.
-  const { instance } = await WebAssembly.instantiateStreaming(fetch(url, { priority: "low" }), go.importObject);
+  const { instance } = await WebAssembly.instantiateStreaming(wasm, go.importObject);
   return new Promise((resolve) => {
     Object.assign(globalThis, { quadringStarted: (start: Start, cancel: () => void) => resolve([start, cancel]) });
     go.run(instance);
   });
 }
 
-export function connect(url: string): Call {
-  const loaded = load(url);
+export function connect(wasm: Promise<Response>): Call {
+  const loaded = load(wasm);
   let calls = 0;
   return async <T>(method: string, args: object = {}, { data = "", onNews, signal }: Extras = {}) => {
     const [start, cancel] = await loaded;

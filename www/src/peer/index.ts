@@ -1,6 +1,5 @@
 /** Starts the Go peer and gives its calls their types. */
 
-import peerUrl from "wasm:peer";
 import type { Answer, Completeness, MapFeature, MapInfo, MapState, Peer, PutOptions, Status } from "../api.ts";
 import { type Call, connect, type Extras } from "./bridge.ts";
 import { networkOf } from "./network.ts";
@@ -21,14 +20,15 @@ const creating = (link: string, { methods = {}, ...settings }: NewMap): object =
 
 export interface Start {
   relay: string;
+  wasm: Promise<Response>;
   /** The link to open or, with `settings`, the relay to make a map on. */
   first: Promise<{ link: string; settings?: NewMap; commons?: boolean }>;
   /** Is awaited for each map that opens. `moved` is false for the first. */
   onOpen?: (opened: MapInfo, moved: boolean, status: () => Promise<Status>) => Promise<void>;
 }
 
-export function startPeer({ relay, first, onOpen }: Start): Peer {
-  const send = connect(peerUrl);
+export function startPeer({ relay, first, onOpen, wasm }: Start): Peer {
+  const send = connect(wasm);
   const phone = matchMedia("(pointer: coarse)").matches;
   const listeners = new Set<(state: MapState) => void>();
   let state: MapState | undefined;

@@ -2,6 +2,7 @@
 
 import type { Quadring } from "../api.ts";
 import { config } from "../config.ts";
+import { peerDownload } from "../downloads.ts";
 import { type Start, startPeer } from "./index.ts";
 import { simulate } from "./simulation.ts";
 
@@ -28,5 +29,5 @@ export function startPagePeer(): Quadring {
     if (moved) history.pushState(null, "", address);
     else history.replaceState(history.state, "", [address, ...view].join("&"));
   };
-  return Object.assign(startPeer({ relay, first, onOpen }), { simulate });
+  return Object.assign(startPeer({ relay, first, onOpen, wasm: peerDownload }), { simulate });
 }

@@ -3,7 +3,7 @@
 import simulatorUrl from "wasm:simulator";
 import { connect } from "./bridge.ts";
 
-const call = connect(simulatorUrl);
+const call = connect(fetch(simulatorUrl));
 
 addEventListener("message", ({ data: { method, args, data }, ports: [port] }: MessageEvent) => {
   call(method, args, { data }).then(

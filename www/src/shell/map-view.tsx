@@ -1,10 +1,9 @@
 /** Hosts the map, whose code is fetched only where it can run. */
 
 import type { Map as MapLibre } from "maplibre-gl";
-import workerUrl from "maplibre-gl/dist/maplibre-gl-worker.mjs?url";
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { canDraw } from "../downloads.ts";
 import { t } from "../i18n/index.ts";
-import countriesUrl from "../map/countries.geojson?url";
 import { camera, mapState, move, showBox, streetZoom } from "../state/camera.ts";
 import { config } from "../state/config.ts";
 import { shownLayers } from "../state/layers.ts";
@@ -55,17 +54,9 @@ function showOwnPlace() {
 }
 
 async function start(container: HTMLElement): Promise<MapLibre | undefined> {
-  const probe = document.createElement("canvas").getContext("webgl2");
-  if (!probe) {
+  if (!canDraw) {
     mapState.value = "no-webgl";
     return undefined;
-  }
-  probe.getExtension("WEBGL_lose_context")?.loseContext();
-  // The map would ask for these one after the other, each time queueing behind the peer's WASM.
-  for (const url of [workerUrl, countriesUrl]) {
-    fetch(url)
-      .then((response) => response.blob())
-      .catch(() => {});
   }
   try {
     return (await import("../map/index.ts")).startMap(container);
