@@ -3,13 +3,13 @@ package pack
 import (
 	"bytes"
 	"cmp"
-	"compress/flate"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"sync"
 
+	"github.com/klauspost/compress/flate"
 	"github.com/paulmach/orb"
 
 	"github.com/quadring/quadring/shared/geo"
@@ -107,7 +107,7 @@ func (r *Reader) Reshaped(g geo.Geometry) *Reader {
 // Size estimates the bytes of memory that the Reader holds.
 func (r *Reader) Size() int { return r.size }
 
-// An inflater is several times the size of a pack.
+// An inflater is several times the size of a pack. In WASM this one is much quicker than the standard one.
 var inflaters = sync.Pool{New: func() any { return flate.NewReader(bytes.NewReader(nil)) }}
 
 func bodyOf(data []byte) (body []byte, err error) {

@@ -5,26 +5,23 @@ import (
 	"time"
 )
 
-// measureLag times messages through the tab's queue of tasks. Unlike timers, they
-// are not held back in a hidden tab.
-func (p *Peer) measureLag() {
+// newLagMeter times a message through the tab's queue of tasks. Unlike timers,
+// messages are not held back in a hidden tab.
+func newLagMeter() (measure func() time.Duration, release func()) {
 	channel, arrived := js.Global().Get("MessageChannel").New(), make(chan struct{}, 1)
 	listener := js.FuncOf(func(js.Value, []js.Value) any {
 		arrived <- struct{}{}
 		return nil
 	})
-	defer listener.Release()
 	channel.Get("port1").Set("onmessage", listener)
-	defer channel.Get("port1").Call("close")
-	for {
+	measure = func() time.Duration {
 		sent := time.Now()
 		channel.Get("port2").Call("postMessage", nil)
 		<-arrived
-		p.noteLag(time.Since(sent))
-		select {
-		case <-time.After(lagPeriod):
-		case <-p.closed:
-			return
-		}
+		return time.Since(sent)
+	}
+	return measure, func() {
+		channel.Get("port1").Call("close")
+		listener.Release()
 	}
 }

@@ -4,15 +4,11 @@ package peer
 
 import "time"
 
-// measureLag takes a timer's lateness for the lag.
-func (p *Peer) measureLag() {
-	for {
+// newLagMeter takes a timer's lateness for the lag.
+func newLagMeter() (measure func() time.Duration, release func()) {
+	return func() time.Duration {
 		began := time.Now()
-		select {
-		case <-time.After(lagPeriod):
-			p.noteLag(time.Since(began) - lagPeriod)
-		case <-p.closed:
-			return
-		}
-	}
+		time.Sleep(lagPeriod / 2)
+		return time.Since(began) - lagPeriod/2
+	}, func() {}
 }

@@ -20,11 +20,8 @@ import (
 	"github.com/quadring/quadring/shared/store"
 )
 
-const (
-	// Links and callers wait while maxEvents are queued for the core.
-	maxEvents = 1024
-	lagPeriod = time.Second
-)
+// Links and callers wait while maxEvents are queued for the core.
+const maxEvents = 1024
 
 // Options are a peer's surroundings.
 type Options struct {
@@ -83,13 +80,13 @@ func Start(invitation identity.Invitation, options Options) (*Peer, error) {
 	p.host.connect(key)
 	go p.loop()
 	go p.device.run()
-	go p.measureLag()
 	return p, nil
 }
 
 // loop is the one goroutine that touches the core.
 func (p *Peer) loop() {
-	alarm := time.NewTimer(0)
+	alarm, lag := time.NewTimer(0), lagSchedule{due: make(chan struct{}, 1), events: lagEvents}
+	go p.measureLag(lag.due)
 	for {
 		event := func() {}
 		select {
@@ -98,23 +95,16 @@ func (p *Peer) loop() {
 		case <-p.closed:
 			return
 		}
-		if !p.host.droppedOut {
+		now := time.Now()
+		if lag.count(now, p.node.Clock.Overloaded()); !p.host.droppedOut {
 			// The wall clock, as the monotonic one hides a laptop's sleep.
-			p.node.Clock.Advance(time.Duration(time.Now().UnixNano()))
+			p.node.Clock.Advance(time.Duration(now.UnixNano()))
 		}
 		event()
 		p.node.Clock.Flush()
 		wait, _ := p.node.Clock.Wait()
 		alarm.Reset(wait)
 	}
-}
-
-// noteLag takes how long one of the device's events has waited.
-func (p *Peer) noteLag(waited time.Duration) {
-	p.post(func() {
-		p.node.Clock.NoteLag(waited)
-		p.host.links.SetSlowdown(p.node.Clock.Slowdown())
-	})
 }
 
 func (p *Peer) post(event func()) {

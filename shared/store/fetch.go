@@ -15,9 +15,10 @@ import (
 const (
 	// HedgeAfter is how long a reader waits for a peer before asking another too.
 	HedgeAfter = 400 * time.Millisecond
-	// The windows bound the bytes on their way, for users and for repair.
-	userWindow       = 1 << 20
-	backgroundWindow = 256 << 10
+	// The windows bound the bytes on their way, for users and for repair. Many links
+	// share one line, and more at once would overflow its router's buffer.
+	userWindow       = 192 << 10
+	backgroundWindow = 128 << 10
 )
 
 // Fetch describes the fragments wanted of one object.

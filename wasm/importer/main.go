@@ -25,7 +25,7 @@ import (
 
 // batchBytes keeps each write short, as the peer shares its thread with the page,
 // yet worth the round trip that finds its place.
-const batchBytes = 72 << 10
+const batchBytes = 36 << 10
 
 type arguments struct {
 	Names   []string

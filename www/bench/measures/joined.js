@@ -3,7 +3,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { links } from "../link.js";
 
-const idleMs = 15_000;
+// New links check their paths more often, and the browser is still compiling.
+const calmMs = 10_000;
+const idleMs = 30_000;
 const writeGapMs = 150;
 const warmUps = 4;
 
@@ -17,6 +19,7 @@ async function query(stage, page, bbox, { cached = false } = {}) {
 export async function idle(stage, page) {
   const session = await stage.away.browser.newBrowserCDPSession();
   const processes = async () => (await session.send("SystemInfo.getProcessInfo")).processInfo;
+  await sleep(calmMs);
   const before = await processes();
   await sleep(idleMs);
   const shares = { tab: 0, browser: 0 };
