@@ -126,7 +126,7 @@ type writeRequest struct {
 	item      wire.WriteItem
 }
 
-func (x *Index) sendWrites(to identity.ID, requests []writeRequest, size int) {
+func (x *Index) sendWrites(to identity.ID, requests []writeRequest, size int, answered func()) {
 	var write wire.Write
 	for _, request := range requests {
 		write.Items = append(write.Items, request.item)
@@ -136,6 +136,7 @@ func (x *Index) sendWrites(to identity.ID, requests []writeRequest, size int) {
 	target := mesh.Target{ID: to, Authentic: true, Bytes: size + x.inFlight/4}
 	mesh.Call(x.mesh, target, &write, func(written *wire.Written, _ mesh.Request, err error) {
 		x.inFlight -= size
+		answered()
 		for i, request := range requests {
 			d, r := request.delivery, request.recipient
 			if r.answered = err == nil && i < len(written.Results); r.answered {

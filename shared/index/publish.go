@@ -7,6 +7,7 @@ import (
 	"github.com/quadring/quadring/shared/cache"
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/erasure"
+	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/quadtree"
 	"github.com/quadring/quadring/shared/wire"
@@ -34,7 +35,11 @@ type flagDelivery struct {
 }
 
 func newCourier(x *Index) courier {
-	return courier{writes: mesh.NewBatcher(x.clock, x.sendWrites), flags: cache.New[quadtree.Flag, *flagDelivery](cachedCells)}
+	uplink := &pacer{clock: x.clock}
+	writes := mesh.NewBatcher(x.clock, func(to identity.ID, requests []writeRequest, size int) {
+		uplink.add(size, func(answered func()) { x.sendWrites(to, requests, size, answered) })
+	})
+	return courier{writes: writes, flags: cache.New[quadtree.Flag, *flagDelivery](cachedCells)}
 }
 
 // DistrustFlags makes the next writes deliver their flags again.

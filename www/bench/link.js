@@ -21,7 +21,10 @@ const ip = (...commands) => execFileSync(onPath("ip"), ["-batch", "-"], { input:
 export async function startNetwork(scene, shaper) {
   const host = await Host.start(scene);
   ip(
-    `link add name visitor up type veth peer name eth netns ${host.pid}`,
+    `link add name visitor type veth peer name eth netns ${host.pid}`,
+    // An IPv6 address would turn up a second later, and Chromium drops its downloads when the network changes.
+    "link set visitor addrgenmode none",
+    "link set visitor up",
     `route add ${visitorAddress} dev visitor src ${homeAddress}`,
     // The rules that lead into a shaper have to come before delivery to this host itself.
     "rule add pref 30 lookup local",
@@ -29,6 +32,7 @@ export async function startNetwork(scene, shaper) {
   );
   host.ip(
     `address add ${visitorAddress}/24 dev eth`,
+    "link set eth addrgenmode none",
     "link set eth up",
     `route add default via ${homeAddress} dev eth onlink`,
   );

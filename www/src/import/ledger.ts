@@ -4,7 +4,7 @@ import { codeOf } from "../state/toast.ts";
 import type { Write } from "./importer.ts";
 
 /** Enough to keep the links busy, while each write stays a short task. */
-const maxInFlight = 10;
+const maxInFlight = 6;
 
 /** A write that no holder has confirmed is in the journal, and goes out when it can. */
 function unlessUnheld(error: unknown) {
