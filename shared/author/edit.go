@@ -98,12 +98,25 @@ func (p *putting) run(large cutting, objects []Object, places [][]quadtree.Cell,
 			finish(err)
 			return
 		}
-		steps.Each(len(objects), func(i int, done func(error)) {
+		pace(objects)(len(objects), func(i int, done func(error)) {
 			if p.store(objects[i], places[len(large.parts)+i], done); i == len(objects)-1 {
 				p.signed()
 			}
 		}, finish)
 	})
+}
+
+// pace has a small put signed all at once, so that the next need not wait for its holders.
+func pace(objects []Object) func(int, func(int, func(error)), func(error)) {
+	const smallBytes = 128 << 10
+	size := 0
+	for _, o := range objects {
+		size += len(o.Bytes)
+	}
+	if size <= smallBytes {
+		return steps.Together
+	}
+	return steps.Each
 }
 
 func (p *putting) draft(o Object, cells []quadtree.Cell) entry.Entry {

@@ -97,8 +97,11 @@ func (r *reading) claimant(child int) identity.ID {
 // word, and never by the one word that it had from another before that left.
 func (r *reading) missing() int {
 	switch {
-	case r.scan.options.ownWord && r.full == 0 && slices.Contains(r.vouchers, r.scan.mesh.Self):
+	case r.scan.options.placing && r.full == 0 && slices.Contains(r.vouchers, r.scan.mesh.Self):
 		return 0
+	// A write is refused only where more than a quarter of the holders are full.
+	case r.scan.options.placing && r.full >= witnesses && r.full == len(r.vouchers):
+		return min(r.scan.ring.Size(), r.scan.layout.Holders())/4 + 1 - r.full
 	case !r.scan.ring.Alone() || r.scan.ring.CutOff():
 	case slices.Contains(r.vouchers, r.scan.mesh.Self):
 		return 0
@@ -127,7 +130,7 @@ func (r *reading) advance(extra int) {
 			r.supplied = r.supplied || request.WithEntries
 			r.scan.reads.Add(id, cellRequest{r, request}, 0)
 			r.asked = append(r.asked, id)
-			if r.waiting++; id == r.scan.mesh.Self && r.scan.options.ownWord {
+			if r.waiting++; id == r.scan.mesh.Self && r.scan.options.placing {
 				break
 			}
 		}

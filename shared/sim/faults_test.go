@@ -329,9 +329,22 @@ func TestAFullMapRefusesWritesAndDropsNothing(t *testing.T) {
 	w.settle()
 	w.ask(5)
 	w.await(p, "a removal from a full map", w.removing(p, first))
-	w.grow(30)
+	w.grow(48)
 	w.put(p, 1)
 	w.ask(5)
+}
+
+func TestAQuarterOfFullPhonesDoesNotFillTheMap(t *testing.T) {
+	w := story(t, 12)
+	w.quota = 4 << 10
+	w.grow(16)
+	w.put(w.peers[0], 1000)
+	for _, p := range w.peers {
+		w.put(p, 1)
+	}
+	if !slices.ContainsFunc(w.peers[12:], func(p *peer) bool { return p.Store.HeldBytes() >= w.quota }) {
+		t.Error("no phone is full")
+	}
 }
 
 // send has a peer write a record straight to every other, as modified software would.
