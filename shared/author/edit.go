@@ -98,7 +98,7 @@ func (p *putting) run(large cutting, objects []Object, places [][]quadtree.Cell,
 			finish(err)
 			return
 		}
-		pace(objects)(len(objects), func(i int, done func(error)) {
+		stepsFor(objects)(len(objects), func(i int, done func(error)) {
 			if p.store(objects[i], places[len(large.parts)+i], done); i == len(objects)-1 {
 				p.signed()
 			}
@@ -106,8 +106,8 @@ func (p *putting) run(large cutting, objects []Object, places [][]quadtree.Cell,
 	})
 }
 
-// pace has a small put signed all at once, so that the next need not wait for its holders.
-func pace(objects []Object) func(int, func(int, func(error)), func(error)) {
+// stepsFor has more of a small put signed at once, so that the next need not wait for its holders.
+func stepsFor(objects []Object) func(int, func(int, func(error)), func(error)) {
 	const smallBytes = 128 << 10
 	size := 0
 	for _, o := range objects {

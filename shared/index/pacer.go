@@ -9,9 +9,9 @@ const (
 	// uplinkBytes of writes are on their way at once. Sixteen links that all burst
 	// overflow the buffer of the one line that they share, and then sit out their timeouts.
 	uplinkBytes = 112 << 10
-	// A write of up to tinyBytes never waits. Past burstBytes, a link paces the rest itself.
-	tinyBytes  = 2 << 10
-	burstBytes = 16 << 10
+	// A write of up to tinyBytes never waits. Past selfPacedBytes, a link paces the rest itself.
+	tinyBytes      = 2 << 10
+	selfPacedBytes = 16 << 10
 )
 
 // pacer starts writes in order, as those before them are answered.
@@ -31,7 +31,7 @@ func (p *pacer) add(bytes int, send func(answered func())) {
 		send(func() {})
 		return
 	}
-	p.waiting = append(p.waiting, paced{min(bytes, burstBytes), send})
+	p.waiting = append(p.waiting, paced{min(bytes, selfPacedBytes), send})
 	p.start()
 }
 

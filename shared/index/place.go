@@ -66,7 +66,7 @@ func (p *placing) step(timeUp bool) {
 	places, spent, unread := p.plan()
 	if len(unread) > 0 && !timeUp {
 		p.scan = p.Scan(ScanOptions{
-			Scope: Scope{Filter: wire.Filter{Window: geo.World}, Cells: unread, Impatient: true}, placing: true,
+			Scope: Scope{Filter: wire.Filter{Window: geo.World}, Cells: unread, Impatient: true}, roomOnly: true,
 			OnEntries: func(quadtree.Cell, []*entry.Entry) {},
 			OnIdle:    func([]quadtree.Cell) { p.step(false) },
 		})

@@ -39,7 +39,7 @@ type reading struct {
 	// supplied says that some holder has been asked for the entries in full.
 	supplied bool
 	rounds   int
-	// pauses counts the rounds since the peer joined, each of which waits longer.
+	// pauses counts the waits between rounds, each longer than the last.
 	pauses int
 	// lost counts the holders in this round that said the cell's past is gone.
 	lost  int
@@ -97,10 +97,10 @@ func (r *reading) claimant(child int) identity.ID {
 // word, and never by the one word that it had from another before that left.
 func (r *reading) missing() int {
 	switch {
-	case r.scan.options.placing && r.full == 0 && slices.Contains(r.vouchers, r.scan.mesh.Self):
+	case r.scan.options.roomOnly && r.full == 0 && slices.Contains(r.vouchers, r.scan.mesh.Self):
 		return 0
 	// A write is refused only where more than a quarter of the holders are full.
-	case r.scan.options.placing && r.full >= witnesses && r.full == len(r.vouchers):
+	case r.scan.options.roomOnly && r.full >= witnesses && r.full == len(r.vouchers):
 		return min(r.scan.ring.Size(), r.scan.layout.Holders())/4 + 1 - r.full
 	case !r.scan.ring.Alone() || r.scan.ring.CutOff():
 	case slices.Contains(r.vouchers, r.scan.mesh.Self):
@@ -130,7 +130,7 @@ func (r *reading) advance(extra int) {
 			r.supplied = r.supplied || request.WithEntries
 			r.scan.reads.Add(id, cellRequest{r, request}, 0)
 			r.asked = append(r.asked, id)
-			if r.waiting++; id == r.scan.mesh.Self && r.scan.options.placing {
+			if r.waiting++; id == r.scan.mesh.Self && r.scan.options.roomOnly {
 				break
 			}
 		}

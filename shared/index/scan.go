@@ -39,8 +39,8 @@ type ScanOptions struct {
 	Scope
 	// Watch keeps the scan going: holders announce changes.
 	Watch bool
-	// placing says that only a cell's room is wanted, for which this peer's own word will do.
-	placing bool
+	// roomOnly says that only a cell's room is wanted, for which this peer's own word will do.
+	roomOnly bool
 	// onHeld, if set, is given what this peer itself holds of a cell, before others have answered.
 	onHeld func(cell quadtree.Cell, entries []*entry.Entry)
 	// OnEntries is given each entry once, together with all that its cell says about it.

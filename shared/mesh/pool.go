@@ -119,20 +119,20 @@ type attempt struct {
 }
 
 // mayDial spaces the dials of an overloaded device, for nothing costs it more.
-func (m *Mesh) mayDial() bool {
+func (m *Mesh) mayDial(met bool) bool {
 	for _, dial := range m.dialing {
 		if m.clock.Overloaded() && m.clock.Since(dial.since) < crowdedDialGap {
 			return false
 		}
 	}
-	if m.clock.Now() < m.newUntil {
+	if m.clock.Now() < m.newUntil && !met {
 		return len(m.dialing) < newcomerDials
 	}
 	return len(m.dialing) < maxDials
 }
 
 func (m *Mesh) dial(id identity.ID, met bool) {
-	if _, dialing := m.dialing[id]; dialing || id == m.Self || !m.mayDial() || m.link(id) != nil {
+	if _, dialing := m.dialing[id]; dialing || id == m.Self || !m.mayDial(met) || m.link(id) != nil {
 		return
 	}
 	if now := m.clock.Now(); now >= m.stranger(id).retryAt {

@@ -37,7 +37,7 @@ func (n *Node) scheduleMeetings(ask func()) {
 // Introduce takes the relay's answer: a few members, or none if there are no others.
 func (n *Node) Introduce(members []identity.ID) {
 	n.Ring.Online()
-	n.Store.Expect(members)
+	n.Store.HearOf(members)
 	_, whole := n.Ring.Known()
 	stranger := slices.ContainsFunc(members, func(id identity.ID) bool { return !n.Ring.Has(id) })
 	if n.familiarAnswers++; stranger || !whole || !n.Store.Unsure() {

@@ -52,7 +52,8 @@ func collectGarbage() {
 }
 
 // listen goes round pion's handlers, which start a goroutine for each event and
-// so lose their order.
+// so lose their order. Its OnICECandidate would also call on packages that
+// www/build/link.js leaves uninitialised.
 func listen(peer *webrtc.PeerConnection, channel *webrtc.DataChannel, events listener) (unlisten func()) {
 	var undo []func()
 	on := func(target js.Value, name string, handle func(event js.Value)) {

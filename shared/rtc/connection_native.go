@@ -25,9 +25,9 @@ const (
 	// up to 2 s, are several times what a whole dial takes.
 	reflexiveWait = 100 * time.Millisecond
 	relayWait     = 500 * time.Millisecond
-	// Ten packets go without waiting for an acknowledgement, as in TCP and Chromium.
-	// With pion's three or four, a reply of two fragments takes a further round trip.
-	firstFlightBytes = 12_000
+	// Ten packets may always be on their way, as at the start in TCP and Chromium. With pion's
+	// three or four, a reply of two fragments takes a further round trip. It has no setting for the start alone.
+	minWindowBytes = 12_000
 )
 
 // Available says why this platform cannot open links. Natively it always can.
@@ -43,7 +43,7 @@ var api = sync.OnceValue(func() *webrtc.API {
 	settings.SetPrflxAcceptanceMinWait(reflexiveWait)
 	settings.SetRelayAcceptanceMinWait(relayWait)
 	settings.SetSCTPMaxMessageSize(chunkBytes)
-	settings.SetSCTPMinCwnd(firstFlightBytes)
+	settings.SetSCTPMinCwnd(minWindowBytes)
 	// Empty engines spare each connection the codecs and timers of audio and video.
 	return webrtc.NewAPI(webrtc.WithSettingEngine(settings),
 		webrtc.WithMediaEngine(&webrtc.MediaEngine{}), webrtc.WithInterceptorRegistry(&interceptor.Registry{}))

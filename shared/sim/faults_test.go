@@ -338,7 +338,12 @@ func TestAQuarterOfFullPhonesDoesNotFillTheMap(t *testing.T) {
 	w := story(t, 12)
 	w.quota = 4 << 10
 	w.grow(16)
+	// The phones are nearest to each other, so they are each other's witnesses.
+	for i, p := range w.peers {
+		p.tag = 1 + uint64(i/12)
+	}
 	w.put(w.peers[0], 1000)
+	w.wait(time.Minute)
 	for _, p := range w.peers {
 		w.put(p, 1)
 	}
@@ -481,11 +486,38 @@ func TestANewcomerDoesNotSecondTheOneLiarThatItHasMet(t *testing.T) {
 	newcomer := w.join(nil)
 	newcomer.side = 1
 	newcomer.step(func() { newcomer.Ring.Meet(liar.id) })
-	w.events.After(10*time.Second, func() { liar.side, newcomer.side = 0, 0 })
-	if !w.poll(9*time.Second, func() bool { return newcomer.Ring.Has(liar.id) }) {
+	w.events.After(5*time.Second, func() { liar.side, newcomer.side = 0, 0 })
+	if !w.poll(4*time.Second, func() bool { return newcomer.Ring.Has(liar.id) }) {
 		t.Fatal("the newcomer has not met the liar")
 	}
 	if hits, unread := w.readAll(newcomer); len(hits) < 50 && len(unread) == 0 {
 		t.Errorf("an answer of %d features is marked complete", len(hits))
+	}
+}
+
+func TestANewcomerDoesNotWaitForOneThatItHasMetAndLost(t *testing.T) {
+	w := story(t, 2)
+	w.put(w.peers[0], 50)
+	newcomer := w.join(nil)
+	w.wait(3 * time.Second)
+	w.leave(w.peers[1])
+	if took := coldQuery(w, newcomer, geo.World); took > 2*time.Second {
+		t.Errorf("a query took %v", took)
+	}
+}
+
+func TestOneThatRejoinsDoesNotSeeWhatItDeletedWhileApart(t *testing.T) {
+	w := story(t, 8)
+	loner := w.peers[3]
+	ids := w.put(loner, 20)
+	loner.side = 1
+	w.wait(time.Minute)
+	w.await(loner, "a removal", w.removing(loner, ids[:10]))
+	loner.side = 0
+	w.run(time.Minute, func() bool { return !loner.Ring.Alone() })
+	for range 30 {
+		if hits, _ := w.readAll(loner); len(hits) > 10 {
+			t.Fatalf("%d features", len(hits))
+		}
 	}
 }

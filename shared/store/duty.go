@@ -132,7 +132,7 @@ func (s *Store) reviewDuty() {
 		}
 	}
 	delete(shared, s.mesh.Self)
-	s.reviewPartners(shared, before.mine)
+	s.reviewPartners(shared, before.mine.Intersect(s.past))
 	s.reviewRecords(&before)
 	s.leases.revoke(s.mine)
 }
@@ -170,7 +170,7 @@ func (s *Store) watchRing(unknown []identity.ID) {
 func (s *Store) reviewPartners(shared map[identity.ID]span.Set, held span.Set) {
 	for _, p := range s.partners {
 		if shared[p.id] == nil {
-			p.share(nil, held, s.clock.Now())
+			p.share(nil, s.clock.Now())
 		}
 	}
 	ids := make([]identity.ID, 0, len(shared))
@@ -179,7 +179,11 @@ func (s *Store) reviewPartners(shared map[identity.ID]span.Set, held span.Set) {
 	}
 	slices.SortFunc(ids, func(a, b identity.ID) int { return cmp.Compare(a-s.mesh.Self, b-s.mesh.Self) })
 	for _, id := range ids {
-		s.partner(id).share(shared[id], held, s.clock.Now())
+		p := s.partner(id)
+		if p.share(shared[id], s.clock.Now()); s.stranger(id) {
+			p.joiner = p.shared.Intersect(held)
+			s.acquaintances.Put(id, struct{}{}, 1)
+		}
 	}
 	for _, p := range s.partners {
 		p.known, p.caught = p.known.Intersect(s.mine), p.caught.Intersect(s.mine)

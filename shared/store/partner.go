@@ -12,6 +12,8 @@ const (
 	patience = 8 * time.Second
 	// offerLife is how long a peer that offered keys stays a partner.
 	offerLife = 15 * time.Second
+	// maxAcquaintances bounds the past partners that are told from joiners.
+	maxAcquaintances = 1024
 )
 
 // partner is a peer that this one pulls from: a fellow holder, or a former one
@@ -29,8 +31,9 @@ type partner struct {
 	// From then on it sends writers our way, so we miss nothing that it takes.
 	caught   span.Set
 	caughtAt time.Duration
-	// latecomer is the keys that it came to hold after this peer, while it has shown nothing that this one lacks.
-	latecomer span.Set
+	// joiner is the keys that it came to hold after this peer, as a stranger, while it
+	// has shown nothing that this one lacks.
+	joiner span.Set
 	// progress is when it last brought us on, or was first needed.
 	progress time.Duration
 
@@ -53,6 +56,13 @@ func (s *Store) partner(id identity.ID) *partner {
 	return p
 }
 
+// stranger reports whether a peer has never held keys with this one. One that has,
+// and comes back, may have taken writes while it was apart.
+func (s *Store) stranger(id identity.ID) bool {
+	_, known := s.acquaintances.Get(id)
+	return !known
+}
+
 func (s *Store) findPartner(id identity.ID) *partner {
 	for _, p := range s.partners {
 		if p.id == id {
@@ -62,20 +72,19 @@ func (s *Store) findPartner(id identity.ID) *partner {
 	return nil
 }
 
-// share takes the keys that both hold now, and those that this peer held before.
-func (p *partner) share(keys, held span.Set, now time.Duration) {
-	if p.latecomer = p.latecomer.Intersect(keys); !p.shared.Covers(keys) {
-		p.progress, p.next, p.latecomer = now, 0, p.latecomer.Union(keys.Minus(p.shared).Intersect(held))
+func (p *partner) share(keys span.Set, now time.Duration) {
+	if !p.shared.Covers(keys) {
+		p.progress, p.next = now, 0
 	}
 	if !keys.Covers(p.shared) {
 		p.epoch++
-		p.caught = p.caught.Minus(p.shared.Minus(keys))
+		p.caught, p.joiner = p.caught.Minus(p.shared.Minus(keys)), p.joiner.Intersect(keys)
 	}
 	p.shared = keys
 }
 
 func (p *partner) doubt(keys span.Set, now time.Duration) {
-	p.caught, p.latecomer, p.progress, p.next = p.caught.Minus(keys), nil, now, 0
+	p.caught, p.joiner, p.progress, p.next = p.caught.Minus(keys), nil, now, 0
 	p.epoch++
 }
 

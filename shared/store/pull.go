@@ -104,7 +104,7 @@ func (p *pull) absorb(report *wire.Report, pending []wire.Holding) {
 			p.review(r)
 		}
 		if r == nil {
-			p.from.latecomer = nil
+			p.from.joiner = nil
 		}
 		if r == nil && !p.fetching[h.ID] && len(get.Wants) < wire.MaxBatch {
 			p.fetching[h.ID] = true
@@ -175,6 +175,7 @@ func (p *pull) finish(report *wire.Report) {
 			p.inherit(inherited, from.id, report.Awaited)
 		}
 		if len(report.Unaware) > 0 {
+			from.joiner = from.joiner.Minus(report.Unaware)
 			p.ring.Refresh(hurry)
 		}
 		// A past that the partner has yet to inherit, or be sure of, is worth asking for again.

@@ -20,7 +20,7 @@ type memory struct {
 	// sleepers that it has met since. Any of them may have taken writes meanwhile,
 	// so it does not vouch until all are back, or a holder that stayed awake has spoken.
 	awaited []identity.ID
-	// named is the members that the relay gave this peer as a newcomer, at namedAt.
+	// named is the members that the relay gave this peer as a newcomer, at namedAt, and that it has yet to meet.
 	named   []identity.ID
 	namedAt time.Duration
 }
@@ -28,21 +28,20 @@ type memory struct {
 const (
 	// In a ring of up to smallRing, a newcomer waits namedPatience for the members that it has heard of.
 	smallRing     = 8
-	namedPatience = 15 * time.Second
+	namedPatience = 10 * time.Second
 )
 
-// Expect takes the members that the relay has named.
-func (s *Store) Expect(members []identity.ID) {
+// HearOf takes the members that the relay has named.
+func (s *Store) HearOf(members []identity.ID) {
 	if len(s.past) == 0 {
-		s.named, s.namedAt = members, s.clock.Now()
+		s.named, s.namedAt = slices.DeleteFunc(slices.Clone(members), s.ring.Has), s.clock.Now()
 	}
 }
 
 // mayBeAside reports whether this newcomer's few neighbours may be a splinter of the
 // map. It has its past from them, so its word would only repeat theirs.
 func (s *Store) mayBeAside() bool {
-	return s.clock.Since(s.namedAt) < namedPatience && s.ring.Size() <= smallRing &&
-		slices.ContainsFunc(s.named, func(id identity.ID) bool { return !s.ring.Has(id) })
+	return len(s.named) > 0 && s.clock.Since(s.namedAt) < namedPatience && s.ring.Size() <= smallRing
 }
 
 // standing says how far this peer's word on a key can be taken.
@@ -57,7 +56,10 @@ func (s *Store) standing(key uint64) wire.Standing {
 		if !past || holders == nil || len(now.Unknown) > 0 || !has(now.Holders, s.mesh.Self) {
 			return wire.CatchingUp
 		}
-		unheard = len(slices.DeleteFunc(now.Holders, func(holder ring.Contact) bool { return has(holders, holder.ID) }))
+		added := slices.DeleteFunc(now.Holders, func(holder ring.Contact) bool { return has(holders, holder.ID) })
+		if unheard = len(added); slices.ContainsFunc(added, func(holder ring.Contact) bool { return !s.stranger(holder.ID) }) {
+			return wire.CatchingUp
+		}
 	}
 	if holders == nil {
 		return wire.Elsewhere
@@ -66,12 +68,12 @@ func (s *Store) standing(key uint64) wire.Standing {
 		if !p.owes(key, !past, s.clock.Now()) {
 			continue
 		}
-		if unheard++; !past || !p.latecomer.Has(key) {
+		if unheard++; !past || !p.joiner.Has(key) {
 			return wire.CatchingUp
 		}
 	}
 	switch {
-	// A few latecomers are joiners, who bring nothing. Many may be a ring that formed apart.
+	// A few strangers are joiners, who bring nothing. Many may be a ring that formed apart.
 	case unheard > len(holders)/4:
 		return wire.CatchingUp
 	case !past:

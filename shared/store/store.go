@@ -4,6 +4,7 @@
 package store
 
 import (
+	"slices"
 	"time"
 
 	"github.com/quadring/quadring/shared/cache"
@@ -55,8 +56,9 @@ type Store struct {
 	memory
 	adaptation
 
-	partners    []*partner
-	nextPartner int
+	partners      []*partner
+	nextPartner   int
+	acquaintances *cache.Cache[identity.ID, struct{}]
 	// pulledAt is when pulls were last started.
 	pulledAt   time.Duration
 	fetching   map[wire.RecordID]bool
@@ -71,16 +73,18 @@ type Store struct {
 func New(cfg Config) *Store {
 	s := &Store{
 		cfg: cfg, mesh: cfg.Mesh, ring: cfg.Ring, clock: cfg.Clock, layout: LayoutOf(cfg.Methods),
-		records:    records{byID: map[wire.RecordID]*record{}, cells: map[quadtree.Cell]*cell{}},
-		fetching:   map[wire.RecordID]bool{},
-		allowances: cache.New[identity.ID, *allowance](maxAuthors),
-		background: NewFetcher(cfg.Mesh, cfg.Clock, true),
+		records:       records{byID: map[wire.RecordID]*record{}, cells: map[quadtree.Cell]*cell{}},
+		fetching:      map[wire.RecordID]bool{},
+		acquaintances: cache.New[identity.ID, struct{}](maxAcquaintances),
+		allowances:    cache.New[identity.ID, *allowance](maxAuthors),
+		background:    NewFetcher(cfg.Mesh, cfg.Clock, true),
 	}
 	s.leases.init(s)
 	s.startAdapting()
 	s.repairs.soon = s.clock.Coalesce(repairDelay, s.repair)
 	s.reviewSoon = s.clock.Coalesce(lull/2, s.reviewDuty)
 	s.ring.OnChange(s.reviewDuty)
+	s.ring.OnChange(func() { s.named = slices.DeleteFunc(s.named, s.ring.Has) })
 	mesh.Handle(s.mesh, s.onWrite)
 	mesh.Handle(s.mesh, s.onRead)
 	mesh.Handle(s.mesh, s.onGet)
@@ -113,5 +117,5 @@ func (s *Store) Settled() bool {
 			return false
 		}
 	}
-	return !s.outdated && len(s.awaited) == 0 && len(s.repairs.queue) == 0 && len(s.strayKeys()) == 0
+	return !s.outdated && !s.mayBeAside() && len(s.awaited) == 0 && len(s.repairs.queue) == 0 && len(s.strayKeys()) == 0
 }

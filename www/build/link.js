@@ -30,7 +30,10 @@ export async function compile(goPackage, cwd, flags) {
     let { stdout: list } = await go("list", "-export", "-deps", "-f", format);
     const original = list.match(`packagefile ${pion}=(.+)`)?.[1];
     if (original) {
-      await writeFile(archive, (await readFile(original, "latin1")).replace(othersInitialisers, leftOut), "latin1");
+      const compiled = await readFile(original, "latin1");
+      const trimmed = compiled.replace(othersInitialisers, leftOut);
+      if (trimmed === compiled) console.warn("This Go names its initialisers differently, so the WASM will be larger.");
+      await writeFile(archive, trimmed, "latin1");
       list = list.replace(original, () => archive);
     }
     await writeFile(packages, list);

@@ -10,9 +10,17 @@ import countriesUrl from "./map/countries.geojson?url";
 /** A file that hangs must not keep the peer from starting. */
 const headStartMs = 3000;
 
-const probe = document.createElement("canvas").getContext("webgl2");
-probe?.getExtension("WEBGL_lose_context")?.loseContext();
-export const canDraw = probe !== null;
+function hasWebGL() {
+  try {
+    const probe = document.createElement("canvas").getContext("webgl2");
+    probe?.getExtension("WEBGL_lose_context")?.loseContext();
+    return probe !== null;
+  } catch {
+    return false;
+  }
+}
+
+export const canDraw = hasWebGL();
 
 async function fetchMapFiles() {
   document.head.append((document.getElementById("map-scripts") as HTMLTemplateElement).content);
@@ -21,3 +29,5 @@ async function fetchMapFiles() {
 }
 
 export const peerDownload = canDraw ? fetchMapFiles().then(() => fetch(peerUrl)) : fetch(peerUrl);
+// The page reports a failure, once it has arrived itself.
+peerDownload.catch(() => {});

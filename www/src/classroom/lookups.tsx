@@ -4,6 +4,7 @@ import { useState } from "preact/hooks";
 import type { Inspection, LookedUp, Network } from "../api.ts";
 import { formatNumber } from "../i18n/index.ts";
 import { Button } from "../ui/controls.tsx";
+import { Figures } from "./figures.tsx";
 import { t } from "./lookups.strings.ts";
 import { shortId } from "./ring.tsx";
 
@@ -13,21 +14,14 @@ export function Lookups({ network, windows }: { network: Network; windows: Inspe
     <section class="stack">
       <h3>{t("title")}</h3>
       {windows && (
-        <dl class="figures">
-          {(
-            [
-              ["size", windows.members.length],
-              ["r", Math.round(windows.r * 100) / 100],
-              ["shares", windows.shares],
-              ["jumps", windows.jumps],
-            ] as const
-          ).map(([label, figure]) => (
-            <div key={label}>
-              <dt>{t(label)}</dt>
-              <dd>{formatNumber(figure)}</dd>
-            </div>
-          ))}
-        </dl>
+        <Figures
+          rows={[
+            [t("size"), formatNumber(windows.members.length)],
+            [t("r"), formatNumber(Math.round(windows.r * 100) / 100)],
+            [t("shares"), formatNumber(windows.shares)],
+            [t("jumps"), formatNumber(windows.jumps)],
+          ]}
+        />
       )}
       <Button onClick={async () => setFound(await network.lookUp())}>{t("run")}</Button>
       <p role="status">

@@ -2,6 +2,7 @@
 
 import type { Origin, Nearby as Surroundings } from "../api.ts";
 import { formatBytes, formatNumber } from "../i18n/index.ts";
+import { type Figure, Figures } from "./figures.tsx";
 import { t } from "./nearby.strings.ts";
 import { shortId } from "./ring.tsx";
 
@@ -29,18 +30,12 @@ export function Nearby({ nearby, self }: { nearby: Surroundings; self: string })
         </p>
       )}
       {on && (
-        <dl class="figures">
-          {origins.map((origin) => (
-            <div key={origin}>
-              <dt>{t(origin)}</dt>
-              <dd>{formatNumber(found[origin])}</dd>
-            </div>
-          ))}
-          <div>
-            <dt>{t("lent")}</dt>
-            <dd>{formatNumber(lent)}</dd>
-          </div>
-        </dl>
+        <Figures
+          rows={[
+            ...origins.map((origin): Figure => [t(origin), formatNumber(found[origin])]),
+            [t("lent"), formatNumber(lent)],
+          ]}
+        />
       )}
       {hits.length > 0 && (
         <ul class="steps hits" aria-label={t("hits")}>

@@ -12,6 +12,7 @@ import { Panel } from "../ui/panel.tsx";
 import { usePolled } from "../ui/polled.ts";
 import { boundsOf, boxPolygon, globe } from "../values/geometry.ts";
 import { DropOut, SimulationControls, simulatedKey } from "./experiments.tsx";
+import { Figures } from "./figures.tsx";
 import { Lookups } from "./lookups.tsx";
 import { Nearby } from "./nearby.tsx";
 import { RedundancyFigures } from "./redundancy.tsx";
@@ -111,14 +112,7 @@ function Holdings({ inspection, simulated }: { inspection: Inspection; simulated
   return (
     <section class="stack">
       <h3>{t(simulated ? "network.holdsSimulated" : "network.holds")}</h3>
-      <dl class="figures">
-        {figures.map(([label, figure]) => (
-          <div key={label}>
-            <dt>{t(label)}</dt>
-            <dd>{figure}</dd>
-          </div>
-        ))}
-      </dl>
+      <Figures rows={figures.map(([label, figure]) => [t(label), figure])} />
       <p class="classes">
         <strong>{t("network.cells")}</strong>
         <span class="key stroke neighbour">{t("network.cellsHeld")}</span>

@@ -3,6 +3,7 @@
 import type { BBox, Network, Redundancy } from "../api.ts";
 import { formatNumber } from "../i18n/index.ts";
 import { Button } from "../ui/controls.tsx";
+import { Figures } from "./figures.tsx";
 import { t } from "./redundancy.strings.ts";
 
 const readsPerPress = 25;
@@ -27,14 +28,7 @@ export function RedundancyFigures({
   }
   return (
     <div class="stack redundancy">
-      <dl class="figures" aria-live="polite">
-        {figures.map(([label, figure]) => (
-          <div key={label}>
-            <dt>{t(label)}</dt>
-            <dd>{figure}</dd>
-          </div>
-        ))}
-      </dl>
+      <Figures rows={figures.map(([label, figure]) => [t(label), figure])} live />
       {adaptive ? (
         <>
           <label>
