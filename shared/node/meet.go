@@ -18,6 +18,8 @@ const (
 	// The relay names only a few members, so it takes this many answers without a
 	// stranger to believe that the ring is everyone.
 	answersToBelieve = 4
+	// Those answers must span timeToBelieve, in which neighbours that are only remembered are evicted.
+	timeToBelieve = 12 * time.Second
 )
 
 func (n *Node) scheduleMeetings(ask func()) {
@@ -42,8 +44,11 @@ func (n *Node) Introduce(members []identity.ID) {
 	stranger := slices.ContainsFunc(members, func(id identity.ID) bool { return !n.Ring.Has(id) })
 	if n.familiarAnswers++; stranger || !whole || !n.Store.Unsure() {
 		n.familiarAnswers = 0
+	} else if n.familiarAnswers == 1 {
+		n.familiarSince = n.Clock.Now()
 	}
-	if len(members) == 0 && n.Ring.Alone() || n.familiarAnswers >= answersToBelieve {
+	believed := n.familiarAnswers >= answersToBelieve && n.Clock.Since(n.familiarSince) >= timeToBelieve
+	if len(members) == 0 && n.Ring.Alone() || believed {
 		n.Store.Found()
 		n.Ring.Found()
 	}

@@ -66,8 +66,9 @@ type Node struct {
 	Keeper   *keeper.Keeper
 	Locality *locality.Locality
 
-	// familiarAnswers counts the relay's answers in a row that named only neighbours.
+	// familiarAnswers counts the relay's answers in a row that named only neighbours, from familiarSince on.
 	familiarAnswers int
+	familiarSince   time.Duration
 }
 
 // NewRouter gives the lower half of a node: the ring, with no map on it.
@@ -105,6 +106,7 @@ func New(cfg Config) *Node {
 	n.Keeper = keeper.New(keeper.Config{Index: n.Index, Journal: n.Journal, Clock: c, Notary: notary, Quota: cfg.Quota})
 	c.OnStall = func(skipped time.Duration) {
 		if skipped >= sleepAfter {
+			n.familiarAnswers = 0
 			m.Doubt(skipped)
 			r.Doubt()
 			n.Store.Doubt()

@@ -18,6 +18,8 @@ const (
 	evictAfter    = 7 * time.Second
 	evictRunAfter = 9 * time.Second
 	askGap        = 900 * time.Millisecond
+	// overtakeTime is how much later than its successor a frame may arrive.
+	overtakeTime = time.Second
 	// maxCandidates bounds the nearer peers that one Neighbourhood has us ask.
 	maxCandidates = 3
 )
@@ -226,7 +228,8 @@ func (r *Ring) adopt(which int, head identity.ID, n *wire.Neighbourhood) bool {
 	// neighbour, or may be from another ring and still finding ours.
 	if !n.Mutual[which] || s.merging && r.clock.Since(s.headSince) < probeAfter {
 		united := r.ordered(s, list[0], slices.Concat(list, s.list))
-		list, s.merging = united, s.merging && !slices.Equal(united, list)
+		// An older word of a new head's may yet arrive after the one that names everybody.
+		list, s.merging = united, s.merging && (!slices.Equal(united, list) || r.clock.Since(s.headSince) < overtakeTime)
 	} else {
 		s.merging = false
 	}

@@ -521,3 +521,17 @@ func TestOneThatRejoinsDoesNotSeeWhatItDeletedWhileApart(t *testing.T) {
 		}
 	}
 }
+
+func TestASleeperDoesNotTakeItsOldNeighboursForEveryone(t *testing.T) {
+	w := story(t, 5)
+	sleeper := w.peers[4]
+	sleeper.sleep(20 * time.Second)
+	w.wait(19 * time.Second)
+	sleeper.side = 1
+	w.wait(2 * time.Second)
+	for range 8 {
+		sleeper.step(sleeper.AskMembers)
+	}
+	w.wait(time.Minute)
+	wantIncomplete(t, w, sleeper)
+}
