@@ -67,7 +67,7 @@ test("a table is previewed, its question settled, and its import undone", async 
 
 test("a cancelled import is finished by dropping the file again, without duplicates", async (t) => {
   const [page] = await ownMap(t, { webgl: false });
-  const count = 6000;
+  const count = 15_000;
   const rows = Array.from(
     { length: count },
     (_, i) => `${(i * 7919) % 10007},${Math.sin(i) * 60},${Math.sin(i * i) * 170}`,
@@ -82,7 +82,7 @@ test("a cancelled import is finished by dropping the file again, without duplica
       `people,lat,lon\n${rows.join("\n")}`,
     );
     await page.dispatchEvent(".map", "drop", { dataTransfer });
-    await press(page, "Add 6,000 items");
+    await press(page, "Add 15,000 items");
   }
   // The peer's confirmations are held back, so that the import is still under way at the click.
   await page.evaluate(() => {
@@ -100,7 +100,7 @@ test("a cancelled import is finished by dropping the file again, without duplica
   assert.ok((await countOf(page, "towns")) < count);
 
   await dropAndAdd();
-  await sees(page, "Added 6,000 items");
+  await sees(page, "Added 15,000 items");
   assert.equal(await countOf(page, "towns"), count);
 });
 
