@@ -61,11 +61,12 @@ type Mesh struct {
 	wishes  wishes
 	dialing map[identity.ID]attempt
 	// strangers is what is known of peers without a link.
-	strangers *cache.Cache[identity.ID, *stranger]
-	handlers  map[uint8]func(Request, wire.Message)
-	calls     map[uint32]*call
-	jumps     []jump
-	lastHop   uint32
+	strangers   *cache.Cache[identity.ID, *stranger]
+	handlers    map[uint8]func(Request, wire.Message)
+	calls       map[uint32]*call
+	jumps       []jump
+	wasSilenced bool
+	lastHop     uint32
 	// newUntil is newcomerPeriod after the first link opened.
 	newUntil time.Duration
 	tendSoon func()

@@ -151,7 +151,30 @@ func (m *Mesh) stale(l *link) bool {
 	return !l.wantedByPeer && !m.Wants(l.id) && m.clock.Since(l.opened) > pingIdle
 }
 
+// silenced reports whether no link answers.
+func (m *Mesh) silenced() bool {
+	return !slices.ContainsFunc(m.links, func(l *link) bool { return !l.doubted })
+}
+
+// startOver has a peer whose links have all just fallen silent try its other
+// neighbours afresh, whatever has failed or is stuck: they are about to evict it.
+func (m *Mesh) startOver() {
+	was := m.wasSilenced
+	if m.wasSilenced = m.silenced(); was || !m.wasSilenced || m.clock.Overloaded() {
+		return
+	}
+	for _, id := range m.wishes.neighbours {
+		if dial, dialing := m.dialing[id]; dialing && m.clock.Since(dial.since) > doubtAfter {
+			m.Hangup(id)
+		}
+		if s, known := m.strangers.Get(id); known {
+			s.retryAt = 0
+		}
+	}
+}
+
 func (m *Mesh) tendPool() {
+	m.startOver()
 	for _, id := range slices.Concat(m.wishes.neighbours, m.wishes.fingers, m.wishes.kept) {
 		if m.link(id) == nil && (m.wanted[id] == Neighbour || m.HasRoom() || slices.ContainsFunc(m.links, m.stale)) {
 			m.dial(id, false)
@@ -197,7 +220,7 @@ func (m *Mesh) keepToPool() {
 // Signal sends the transport's offer or answer: through peers, unless the two
 // ends know each other only from the relay or no link is left.
 func (m *Mesh) Signal(to identity.ID, sealed []byte) {
-	if m.clock.Now() < m.stranger(to).relayUntil || !slices.ContainsFunc(m.links, func(l *link) bool { return !l.doubted }) {
+	if m.clock.Now() < m.stranger(to).relayUntil || m.silenced() {
 		m.cfg.Transport.SendViaRelay(to, sealed)
 		return
 	}
