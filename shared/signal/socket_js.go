@@ -22,7 +22,7 @@ type browserSocket struct {
 }
 
 func dialWebSocket(ctx context.Context, url string) (socket, error) {
-	ws, err := newWebSocket(url)
+	ws, heard, err := openWebSocket(url)
 	if err != nil {
 		return nil, err
 	}
@@ -31,7 +31,14 @@ func dialWebSocket(ctx context.Context, url string) (socket, error) {
 	s.life, s.fail = context.WithCancelCause(ctx)
 
 	opened := make(chan struct{})
-	s.on("onopen", func(js.Value) { close(opened) })
+	if ws.Get("readyState").Equal(ws.Get("OPEN")) {
+		close(opened)
+	} else {
+		s.on("onopen", func(js.Value) { close(opened) })
+	}
+	for _, message := range heard {
+		s.arrive(message)
+	}
 	s.on("onmessage", func(event js.Value) { s.arrive(event.Get("data")) })
 	s.on("onclose", func(event js.Value) {
 		s.fail(fmt.Errorf("the WebSocket closed with code %d", event.Get("code").Int()))
@@ -46,15 +53,24 @@ func dialWebSocket(ctx context.Context, url string) (socket, error) {
 	}
 }
 
-// newWebSocket turns the constructor's exceptions, such as for ws: on an https
-// page, into errors.
-func newWebSocket(url string) (ws js.Value, err error) {
+// openWebSocket takes the socket that www/src/peer/early-socket.ts has opened, with
+// the messages that it has had, or else makes one. It turns the constructor's
+// exceptions, such as for ws: on an https page, into errors.
+func openWebSocket(url string) (ws js.Value, heard []js.Value, err error) {
 	defer func() {
 		if thrown := recover(); thrown != nil {
 			err = fmt.Errorf("the browser refuses the WebSocket: %v", thrown)
 		}
 	}()
-	return js.Global().Get("WebSocket").New(url), nil
+	if take := js.Global().Get("quadringTakeSocket"); take.Truthy() {
+		if early := take.Invoke(url); early.Truthy() {
+			for i := range early.Get("heard").Length() {
+				heard = append(heard, early.Get("heard").Index(i))
+			}
+			return early.Get("socket"), heard, nil
+		}
+	}
+	return js.Global().Get("WebSocket").New(url), nil, nil
 }
 
 // on sets an event handler for as long as the socket lives.

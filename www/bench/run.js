@@ -85,9 +85,10 @@ async function measure(stage) {
   await step("join", () => stage.settled(page));
   await step("idle", idle, page);
   await step("query", queries, page);
-  // The last three change the map, so each comes after all that it would disturb.
-  await step("thirty", amongThirty, page);
+  // The rest change the map, so each comes after all that it would disturb.
   await step("watch", watch, page);
+  await step("thirty", amongThirty, page);
+  if (stage.samples.held) await step("watch", () => watch(stage, page, "watch thirty"));
   await step("import", () => leave(page).then(() => importInTab(stage, "shaped")));
 }
 

@@ -84,6 +84,11 @@ export class Assets {
       if (!this.#compiled.has(path)) this.#compiled.set(path, this.#compile(path));
       return urlOf(await this.#compiled.get(path));
     });
+    // The icons of controls that the page does not use are most of its style sheet.
+    build.onLoad({ filter: /maplibre-gl\.css$/ }, async ({ path }) => ({
+      contents: (await readFile(path, "utf8")).replace(/url\("data:[^"]*"\)/g, "none"),
+      loader: "css",
+    }));
     build.onLoad({ filter: /./, namespace: "file" }, async ({ path, suffix }) => {
       if (suffix === "?url") return urlOf(this.#add(basename(path), await readFile(path)));
       if (suffix === "?worker") return urlOf((await this.entry(path, { splitting: false })).name);

@@ -21,6 +21,22 @@ after(async () => {
   await browser.close();
 });
 
+test("the peer takes over the socket that the page opened before the WASM came", async () => {
+  let sockets = 0;
+  async function prepare(page) {
+    const challenged = new Promise((resolve) => {
+      page.on("websocket", (socket) => {
+        sockets++;
+        socket.on("framereceived", resolve);
+      });
+    });
+    await page.route("**/peer-*.wasm", (route) => challenged.then(() => route.continue()));
+  }
+  const page = await open(relay.lanUrl, { prepare });
+  assert.equal(sockets, 1);
+  await page.context().close();
+});
+
 test("a damaged link is named, with a way on", async () => {
   const page = await open(`${relay.lanUrl}#AQEC-cut-short`, { ready: false });
   await page.getByRole("heading", { name: "This link is damaged" }).waitFor();

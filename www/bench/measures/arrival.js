@@ -54,6 +54,10 @@ export async function firstAnswers(stage) {
 
 /** Opens the page with its map drawn, which no other measure does. */
 export async function download(stage) {
+  for (let visit = 0; visit < stage.visits; visit++) await downloadOnce(stage);
+}
+
+async function downloadOnce(stage) {
   await stage.onLinks(async () => {
     const sizes = [];
     const prepare = async (page) => {

@@ -62,8 +62,9 @@ export async function queries(stage, page) {
   await client.context().close();
 }
 
-/** Tabs on one machine share its wall clock. */
-export async function watch(stage, page) {
+/** Tabs on one machine share its wall clock. The writes are deleted again, for the sake of later answers. */
+export async function watch(stage, page, name = "watch") {
+  const written = [];
   const [west, south, east, north] = stage.windows(stage.middleSize)[0];
   await page.evaluate(
     (bbox) =>
@@ -80,18 +81,26 @@ export async function watch(stage, page) {
     for (let i = 0; i < stage.windowCount; i++) {
       const part = (i + 0.5) / stage.windowCount;
       const coordinates = [west + (east - west) * part, south + (north - south) * part];
-      const feature = { type: "Feature", id: `${link}-${i}`, geometry: { type: "Point", coordinates }, properties: {} };
-      const began = await stage.tabs[i % stage.tabs.length].evaluate(async (feature) => {
+      const feature = {
+        type: "Feature",
+        id: `${name}-${link}-${i}`,
+        geometry: { type: "Point", coordinates },
+        properties: {},
+      };
+      const writer = stage.tabs[i % stage.tabs.length];
+      written.push([writer, feature.id]);
+      const began = await writer.evaluate(async (feature) => {
         const began = Date.now();
         await window.quadring.put(feature, { layer: "live" });
         return began;
       }, feature);
       const seen = await page.waitForFunction((id) => window.seenAt[id], feature.id, { polling: 50 });
-      stage.note(`watch ${link}`, (await seen.jsonValue()) - began);
+      stage.note(`${name} ${link}`, (await seen.jsonValue()) - began);
       await sleep(writeGapMs);
     }
   });
   await page.evaluate(() => window.stopWatch());
+  for (const [writer, id] of written) await writer.evaluate((id) => window.quadring.remove([id]), id);
 }
 
 /** Native peers make up a ring of thirty. */

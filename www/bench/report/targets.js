@@ -53,6 +53,7 @@ export function targets({ cities: c, tenfold }) {
       `≤ ${watchLimit("bare")}; ≤ ${watchLimit("shaped")}`,
       onBoth((l) => atMost(c.median(`watch ${l}`), watchLimit(l), c.spread(`watch ${l}`))),
     ],
+    ["The same among 30 peers", "", onBoth((l) => c.spread(`watch thirty ${l}`))],
     [
       "Import in a tab: time ÷ A's",
       "≤ 5",

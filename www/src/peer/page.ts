@@ -3,6 +3,7 @@
 import type { Quadring } from "../api.ts";
 import { config } from "../config.ts";
 import { peerDownload } from "../downloads.ts";
+import { openSocketEarly } from "./early-socket.ts";
 import { type Start, startPeer } from "./index.ts";
 import { simulate } from "./simulation.ts";
 
@@ -14,6 +15,7 @@ declare global {
 
 export function startPagePeer(): Quadring {
   const relay = new URL(".", location.href).href;
+  openSocketEarly(relay);
   const [token = "", ...view] = location.hash.slice(1).split("&");
   const first = config
     .then(
