@@ -39,7 +39,7 @@ func drain(t *testing.T, o *outbox, r *reassembler) []byte {
 func TestMessagesOfEverySizeSurviveChunking(t *testing.T) {
 	var o outbox
 	var r reassembler
-	for _, size := range []int{0, 1, burstBytes - 2, burstBytes - 1, burstBytes, 4*(burstBytes-1) + chunkBytes - 1, 4*(burstBytes-1) + chunkBytes, MaxMessageBytes} {
+	for _, size := range []int{0, 1, burstBytes - 2, burstBytes - 1, burstBytes, chunkBytes - 2, chunkBytes - 1, chunkBytes, 2 * (chunkBytes - 1), 4*(burstBytes-1) + chunkBytes - 1, 4*(burstBytes-1) + chunkBytes, MaxMessageBytes} {
 		for _, bulk := range []bool{false, true} {
 			mustAdd(t, &o, noise(size), bulk)
 			if !bytes.Equal(drain(t, &o, &r), noise(size)) {
