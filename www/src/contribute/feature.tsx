@@ -3,11 +3,11 @@
 import { useEffect, useState } from "preact/hooks";
 import type { MapFeature } from "../api.ts";
 import { t } from "../i18n/index.ts";
-import { block, setHidden } from "../organise/moderate.ts";
 import { sharedAddressOf } from "../state/address.ts";
 import { isRounded, selected, whole } from "../state/features.ts";
 import { colourOf, featureLabel, layerOf, propertyLabel, valueLabel } from "../state/layers.ts";
 import { atLeast, isMine, mayDelete, readOnly } from "../state/map.ts";
+import { block, setHidden } from "../state/moderate.ts";
 import { holdingOf } from "../state/my-reports.ts";
 import { keeperAway } from "../state/online.ts";
 import { closePanel, openPanel, panel } from "../state/panel.ts";

@@ -2,9 +2,9 @@ import { t } from "../i18n/index.ts";
 import { features, showHidden } from "../state/features.ts";
 import { featureLabel } from "../state/layers.ts";
 import { rules } from "../state/map.ts";
+import { setHidden } from "../state/moderate.ts";
 import { Button, Switch } from "../ui/controls.tsx";
 import { Panel } from "../ui/panel.tsx";
-import { setHidden } from "./moderate.ts";
 
 const maxListed = 100;
 

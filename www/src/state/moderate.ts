@@ -2,7 +2,7 @@
 
 import type { MapFeature } from "../api.ts";
 import { t } from "../i18n/index.ts";
-import { say } from "../state/toast.ts";
+import { say } from "./toast.ts";
 
 export async function setHidden({ quadring: { key } }: MapFeature, hidden: boolean) {
   await window.quadring.setHidden([key], hidden);
