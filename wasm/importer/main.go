@@ -52,6 +52,7 @@ func main() {
 		"export":  bridge.Takes(write),
 
 		"overflow": bridge.Takes(lastOverflow),
+		"xlsform":  bridge.Takes(readForm),
 	}, func(error) string { return "bad-input" })
 }
 
