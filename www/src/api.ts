@@ -178,9 +178,26 @@ export interface Field {
   name: string;
   /** Its wording, where that is not its name. */
   label?: string;
-  type: "text" | "number" | "choice" | "date" | "photo";
+  /** `multiple` is answered with an array of its choices, and `boolean` with yes or no. */
+  type: "text" | "number" | "choice" | "multiple" | "boolean" | "date" | "photo";
   required?: boolean;
+  hint?: string;
   choices?: string[];
+  /** A number's range, with both ends in it. */
+  min?: number;
+  max?: number;
+  whole?: boolean;
+  /** It is asked only while all of these hold. */
+  showIf?: ShowIf[];
+}
+
+/** A condition on the answer to an earlier question of the same form. */
+export interface ShowIf {
+  /** That question's `name`. */
+  question: string;
+  op: "is" | "isNot" | "answered" | "unanswered" | "<" | "<=" | ">" | ">=";
+  /** Any of some choices, or one text or number. */
+  values?: (string | number | boolean)[];
 }
 
 export interface Layer {

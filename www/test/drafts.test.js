@@ -196,7 +196,7 @@ test("the organiser is asked before removing what is in use, and an open form is
   await citizen.getByLabel("Litter").check();
 
   await editProblems();
-  await organiser.getByLabel("Choices").fill("Pothole");
+  await organiser.getByLabel("Choices, one a line").fill("Pothole");
   await organiser.getByRole("group", { name: "Question 3" }).getByLabel("Remove the question").click();
   assert.match(
     await asked(organiser, "dismiss", () => press(organiser, "Save")),

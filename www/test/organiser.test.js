@@ -84,7 +84,7 @@ test("a new question reaches members' forms, and a viewer gets no form", async (
   const question = organiser.getByRole("group", { name: "Question 6" });
   await question.getByLabel("Label").fill("Habitat");
   await question.getByLabel("Answer").selectOption("Choice");
-  await question.getByLabel("Choices").fill("Pond\nMeadow");
+  await question.getByLabel("Choices, one a line").fill("Pond\nMeadow");
   await question.getByLabel("Required").check();
   await organiser.getByLabel("Colour by").selectOption("Habitat");
   await review(organiser, "organiser-settings");

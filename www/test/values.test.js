@@ -54,7 +54,13 @@ test("checking settings never throws, and a second check changes nothing", () =>
   const junk = () =>
     pick([null, 1, "", " a ", "choice", "#123456", true, [], {}, ["b", "b", 2], [0, 0, 1, 1], "z".repeat(999)]);
   const shaped = (good) => pick([good, good, junk])();
-  const field = () => ({ name: junk(), type: junk(), required: junk(), choices: junk() });
+  const condition = () => ({ question: pick(["a", junk()]), op: pick(["is", "<", junk()]), values: junk() });
+  const field = () => ({
+    ...Object.fromEntries(["required", "choices", "hint", "min", "max", "whole"].map((key) => [key, junk()])),
+    name: pick(["a", junk()]),
+    type: pick(["multiple", "boolean", "number", junk()]),
+    showIf: shaped(() => [shaped(condition)]),
+  });
   const layer = () => ({
     id: junk(),
     name: junk(),
@@ -68,6 +74,58 @@ test("checking settings never throws, and a second check changes nothing", () =>
     );
     assert.deepEqual(checkSettings(checked), checked);
   }
+});
+
+test("a condition or a range that cannot be met is dropped, and hides or blocks nothing", () => {
+  const kind = { name: "kind", type: "choice", required: false, choices: ["Oak", "Ash"] };
+  const count = { name: "count", type: "number", required: true };
+  const fieldsOf = (more) =>
+    checkSettings({ layers: [{ id: "x", fields: [kind, { ...count, ...more }] }] }).layers[0].fields;
+  const on = (question, op, values) => ({ showIf: [{ question, op, values }] });
+  for (const more of [
+    on("count", "answered"),
+    on("gone", "is", ["Oak"]),
+    on("kind", "is", ["Elm"]),
+    on("kind", ">", ["Oak"]),
+    on("kind", "constructor"),
+    { showIf: "kind", hint: {}, min: "1" },
+    { min: 2, max: 1 },
+    { min: 1.2, max: 1.8, whole: true },
+  ]) {
+    assert.deepEqual(fieldsOf(more), [kind, count], JSON.stringify(more));
+  }
+  assert.deepEqual(fieldsOf(on("kind", "is", ["Elm", "Ash"]))[1], { ...count, ...on("kind", "is", ["Ash"]) });
+});
+
+test("a hidden question counts as unanswered, and no and nought as answers", async () => {
+  const { holds, shownAmong } = await load("values/conditions.ts");
+  for (const [op, values, meets, fails] of [
+    ["is", [false], [false], [true, undefined]],
+    ["is", ["a", "b"], ["a", ["c", "b"]], ["ab", []]],
+    ["isNot", ["a"], ["b", undefined], ["a", ["b", "a"]]],
+    ["answered", undefined, [0, false, [{ key: "photo" }]], [undefined, null, "", []]],
+    ["unanswered", undefined, [undefined, []], [0]],
+    ["<", [1], [0], [1, undefined, null]],
+    ["<=", [1], [1], [2, undefined]],
+    [">", [1], [2n ** 60n], [1]],
+    [">=", [0], [0], [-1, undefined]],
+  ]) {
+    assert.deepEqual(
+      [...meets, ...fails].filter((answer) => holds({ op, values }, answer)),
+      meets,
+      op,
+    );
+  }
+  const after = (question) => [{ question, op: "is", values: [true] }];
+  const fields = [{ name: "a" }, { name: "b", showIf: after("a") }, { name: "c", showIf: after("b") }];
+  assert.deepEqual(
+    shownAmong(fields, () => true),
+    fields,
+  );
+  assert.deepEqual(
+    shownAmong(fields, ({ name }) => name !== "a"),
+    [fields[0]],
+  );
 });
 
 test("a view across the antimeridian is asked for, and drawn, the short way round", () => {

@@ -2,6 +2,7 @@
 
 import type { Field, Layer, MapFeature } from "../api.ts";
 import { layerOf, plainForm } from "../state/layers.ts";
+import { holds, listOf, shownAmong } from "../values/conditions.ts";
 import { maxPhotos, type Photo, photosOf, property, questionOf } from "../values/properties.ts";
 
 /** A photo that is on this device alone, under this key. */
@@ -10,7 +11,7 @@ export interface NewPhoto {
 }
 export type Shot = Photo | NewPhoto;
 
-export type Answer = string | number | bigint | Shot[] | undefined;
+export type Answer = string | number | bigint | boolean | string[] | Shot[] | undefined;
 /** By `slotOf`. An edit has only the answers that it changes, and `undefined` for those that it clears. */
 export type Answers = Map<string, Answer>;
 
@@ -25,8 +26,18 @@ export function answerTo(field: Field, answers: Answers, original?: MapFeature):
     return original && (field.type === "photo" ? photosOf(original, field.name) : property(original, field.name));
   }
   const answer = answers.get(slotOf(field));
-  return field.choices && !field.choices.includes(answer as string) ? undefined : answer;
+  if (!field.choices) return answer;
+  const made = field.choices.filter((choice) => listOf(answer).includes(choice));
+  return field.type === "multiple" && made.length > 0 ? made : made[0];
 }
+
+/** The questions that the answers so far call for. A hidden one keeps its answer in the draft, in case it returns. */
+export const shownFields = (fields: Field[], answers: Answers, original?: MapFeature) =>
+  shownAmong(fields, (field) => answerTo(field, answers, original));
+
+/** The first question of a type that everyone is asked. */
+export const firstOfType = (fields: Field[], wanted: Field["type"]) =>
+  fields.find(({ type, showIf }) => type === wanted && !showIf);
 
 const notePhoto: Field = { name: "photo", type: "photo" };
 /** What can be noted on a map whose own form has not come. */
@@ -39,7 +50,7 @@ export function pour(note: Answers, layers: [Layer, ...Layer[]]) {
   const forms = layers.map((layer) => {
     const fields = [...layer.fields];
     for (const source of noted) {
-      let target = fields.find(({ type }) => type === source.type);
+      let target = firstOfType(fields, source.type);
       if (!target) {
         target = fields.some(({ name }) => name === source.name) ? { ...source, name: `${source.name} 2` } : source;
         fields.push(target);
@@ -64,18 +75,32 @@ export function pourPhoto(photo: NewPhoto, before: Answers, layers: [Layer, ...L
 /** A feature from a file, or from a layer that was removed, has no form, so its own properties make one. */
 export function editingForm(original: MapFeature): Layer {
   const layer = layerOf(original.quadring.layer);
-  if (layer.fields.length > 0) return { ...layer, fields: layer.fields.map((field) => withOwnChoice(field, original)) };
+  if (layer.fields.length > 0) return { ...layer, fields: admitting(original, layer.fields) };
   const own = Object.entries(original.properties ?? {}).flatMap(([name, value]): Field[] => {
     if (typeof value === "number" || typeof value === "bigint") return [{ name, type: "number" }];
     if (typeof value === "string") return [{ name, type: "text" }];
+    if (typeof value === "boolean") return [{ name, type: "boolean" }];
     return questionOf(name) === name && photosOf(original, name).length > 0 ? [{ name, type: "photo" }] : [];
   });
   return { ...layer, fields: own.length > 0 ? own : plainForm };
 }
 
-/** A choice that the organiser has removed stays on offer to a report that made it. */
-function withOwnChoice(field: Field, original: MapFeature): Field {
-  const made = property(original, field.name);
-  if (!field.choices || !made || typeof made !== "string" || field.choices.includes(made)) return field;
-  return { ...field, choices: [...field.choices, made] };
+/** What a report says stays allowed, whatever the organiser has changed since. Else any edit would cost it an answer. */
+function admitting(original: MapFeature, fields: Field[]): Field[] {
+  return fields.map((field) => {
+    const made = property(original, field.name);
+    if (made === undefined || made === null) return field;
+    const showIf = field.showIf?.filter((condition) => holds(condition, property(original, condition.question)));
+    const widened = { ...field, showIf: showIf?.length ? showIf : undefined };
+    if (field.choices) {
+      const own = listOf(made).filter((choice) => typeof choice === "string");
+      widened.choices = [...new Set([...field.choices, ...own])];
+    }
+    if (field.type === "number" && (typeof made === "number" || typeof made === "bigint")) {
+      if (field.min !== undefined) widened.min = Math.min(field.min, Number(made));
+      if (field.max !== undefined) widened.max = Math.max(field.max, Number(made));
+      widened.whole &&= Number.isInteger(Number(made));
+    }
+    return widened;
+  });
 }

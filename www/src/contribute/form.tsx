@@ -5,7 +5,7 @@ import { t } from "../i18n/index.ts";
 import { closePanel } from "../state/panel.ts";
 import { Button, Form, Select } from "../ui/controls.tsx";
 import { Panel } from "../ui/panel.tsx";
-import { type Answer, answerTo, noteForm, slotOf } from "./answers.ts";
+import { type Answer, answerTo, firstOfType, noteForm, shownFields, slotOf } from "./answers.ts";
 import { changeDraft, type Draft, discardDraft, draft, isBegun, privacySaid, saving, sketching } from "./draft.ts";
 import { draftsAtRisk, draftsWritten } from "./draft-store.ts";
 import { FieldInput } from "./field-input.tsx";
@@ -74,16 +74,17 @@ function Kept() {
 function Questions({ draft: open, fields }: { draft: Draft; fields: Field[] }) {
   const { id, answers, original } = open;
   // The camera is what a citizen reaches for first, so it must not be below the fold.
-  const camera = fields.filter(({ type }) => type === "photo").slice(0, 1);
+  const camera = firstOfType(fields, "photo");
   // A note's inputs stay in place when the map's form arrives, or an open keyboard or camera would lose them.
-  const words = fields.find(({ type }) => type === "text");
+  const words = firstOfType(fields, "text");
+  const shown = shownFields(fields, answers, original);
   const answer = (field: Field, value: Answer) =>
     changeDraft(id, (old) => ({ answers: new Map(old.answers).set(slotOf(field), value) }));
   return (
     <>
-      {[...new Set([...camera, ...fields])].map((field) =>
+      {[...new Set(camera ? [camera, ...shown] : shown)].map((field) =>
         field.type === "photo" ? (
-          <PhotoInput key={field === camera[0] ? "camera" : slotOf(field)} field={field} draft={open} />
+          <PhotoInput key={field === camera ? "camera" : slotOf(field)} field={field} draft={open} />
         ) : (
           <FieldInput
             key={field === words ? "words" : slotOf(field)}

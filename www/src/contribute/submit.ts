@@ -9,7 +9,7 @@ import { badInput } from "../state/toast.ts";
 import { askToPersist } from "../storage/persistence.ts";
 import { asFeature, firstPosition } from "../values/geometry.ts";
 import { accuracyProperty, photoNames } from "../values/properties.ts";
-import { answerTo, type Shot, slotOf } from "./answers.ts";
+import { answerTo, type Shot, shownFields, slotOf } from "./answers.ts";
 import { allDrafts, type Draft, draft, dropDraft, privacySaid, saving, sketching } from "./draft.ts";
 import { attachPhoto, photosReady } from "./photo.ts";
 import { save } from "./writes.ts";
@@ -52,11 +52,13 @@ async function propertiesOf(finished: Draft, fields: Field[], geometry: Geometry
   const asked = fields.some(({ name }) => name === accuracyProperty);
   const placed: [string, unknown][] =
     asked || geometry === original?.geometry ? [] : [[accuracyProperty, accuracyMetres && Math.ceil(accuracyMetres)]];
+  const shown = shownFields(fields, answers, original);
   const answered = await Promise.all(
     fields
-      .filter((field) => answers.has(slotOf(field)))
+      .filter((field) => answers.has(slotOf(field)) || !shown.includes(field))
       .map(async (field): Promise<[string, unknown][]> => {
-        const answer = answerTo(field, answers);
+        // An edit that hides a question takes its earlier answer away.
+        const answer = shown.includes(field) ? answerTo(field, answers) : undefined;
         if (field.type !== "photo") return [[field.name, answer]];
         const shots = (answer ?? []) as Shot[];
         const photos = await Promise.all(shots.map((shot) => attachPhoto(shot, firstPosition(geometry))));

@@ -1,6 +1,6 @@
 /** Asks the organiser before the settings lose something that reports on the map use. */
 
-import type { Condition, Layer } from "../api.ts";
+import type { Condition, Field, Layer } from "../api.ts";
 import { t } from "../i18n/index.ts";
 import { fieldLabel } from "../state/layers.ts";
 import { type Removal, removals } from "../values/questions.ts";
@@ -24,8 +24,15 @@ export async function confirmRemovals(before: Layer[], after: Layer[]): Promise<
 }
 
 function usesOf({ layer, field, choice }: Removal) {
-  const where: Condition[] = field ? [{ property: field.name, op: choice ? "=" : "!=", value: choice ?? null }] : [];
-  return window.quadring.count({ layer: layer.id, where, hidden: true });
+  return window.quadring.count({ layer: layer.id, where: field ? [using(field, choice)] : [], hidden: true });
+}
+
+function using({ name: property, type }: Field, choice?: string): Condition {
+  if (!choice) return { property, op: "!=", value: null };
+  // A list is searched as its JSON, where the quotes keep "Oak" from matching "Red Oak".
+  return type === "multiple"
+    ? { property, op: "contains", value: JSON.stringify(choice) }
+    : { property, op: "=", value: choice };
 }
 
 const nameOf = ({ layer, field, choice }: Removal) =>

@@ -6,6 +6,7 @@ import type { Field, Layer, MapFeature } from "../api.ts";
 import { formatTime, t } from "../i18n/index.ts";
 import { accuracyProperty, asDate, asText, isPhoto, isRandomId, property, questionOf } from "../values/properties.ts";
 import { paletteColour } from "../values/settings.ts";
+import { yesOrNo } from "./answer.strings.ts";
 import { features } from "./features.ts";
 import { mapId, settings } from "./map.ts";
 import { sampleLayers } from "./sample-layers.ts";
@@ -86,6 +87,11 @@ export function propertyLabel(name: string, among: Layer[] = settings.value.laye
 
 export function valueLabel(name: string, value: unknown): string {
   if (isPhoto(value)) return t("property.photo");
+  const asks = (type: Field["type"]) =>
+    settings.value.layers.some(({ fields }) => fields.some((field) => field.name === name && field.type === type));
+  if (typeof value === "boolean" && asks("boolean")) return yesOrNo(value);
+  // A choice may have a comma in it.
+  if (Array.isArray(value) && asks("multiple")) return value.map(asText).join("; ");
   const date = name === "time" && asDate(value);
   return date ? formatTime(date) : asText(value);
 }

@@ -5,6 +5,7 @@ import type { Layer } from "../api.ts";
 import { formatNumber, t } from "../i18n/index.ts";
 import { asText, property } from "../values/properties.ts";
 import { paletteColour, paletteSize } from "../values/settings.ts";
+import { yesOrNo } from "./answer.strings.ts";
 
 export interface Look {
   colour: string;
@@ -26,9 +27,13 @@ const maxRemembered = 5000;
 export function symbolsFor(layer: Layer, features: Feature[], seen: Set<unknown>): Symbols {
   const name = layer.colourBy;
   if (!name) return { lookOf: () => ({ colour: layer.colour, radius }), legend: [] };
-  const read = (feature: Feature) => property(feature, name);
+  const field = layer.fields.find((asked) => asked.name === name);
+  const read = (feature: Feature) => {
+    const value = property(feature, name);
+    return field?.type === "boolean" && typeof value === "boolean" ? yesOrNo(value) : value;
+  };
   const values = features.map(read).filter((value) => asText(value) !== "");
-  const choices = layer.fields.find((field) => field.name === name)?.choices;
+  const choices = field?.type === "boolean" ? [true, false].map(yesOrNo) : field?.choices;
   for (const value of values) {
     if (seen.size < maxRemembered) seen.add(typeof value === "number" ? value : asText(value));
   }

@@ -4,10 +4,13 @@ import type { Field, Layer } from "../api.ts";
 import { accuracyProperty } from "./properties.ts";
 import { limits } from "./settings.ts";
 
+/** The page writes these into a report by itself. */
+export const reservedNames = ["time", accuracyProperty];
+
 /** Names a new question after its label, so that columns can be read, but never as one that is `taken`. */
 export function nameFor(label: string, taken: string[]): string {
-  const wanted = label.trim();
-  const used = new Set([...taken, "time", accuracyProperty]);
+  const wanted = label.slice(0, limits.name).trim();
+  const used = new Set([...taken, ...reservedNames]);
   let name = wanted;
   for (let n = 2; name && used.has(name); n++) name = `${wanted.slice(0, limits.name - 4)} ${n}`;
   return name;
