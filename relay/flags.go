@@ -23,6 +23,7 @@ const environment flagenv.Prefix = "QUADRING_RELAY_"
 type flags struct {
 	server.Config
 	tiles    page.Tiles
+	search   page.Search
 	proxies  []string
 	logLevel slog.Level
 	logJSON  bool
@@ -34,6 +35,8 @@ func (f *flags) declare(set *pflag.FlagSet) {
 	set.StringVar((*string)(&f.State), "state", "", "`DIR` for the commons map and certificates (default: under $QUADRING_HOME or your config folder)")
 	set.StringVar(&f.tiles.URL, "tiles", page.OpenStreetMap.URL, "`URL` template of the background tiles, a street map as FILE.pmtiles, or none")
 	set.StringVar(&f.tiles.Attribution, "tiles-attribution", "", "`TEXT` that credits the tiles; needed for any URL but the default")
+	set.StringVar(&f.search.URL, "search", page.Nominatim.URL, "`URL` of a Nominatim-compatible service that finds places by name, or none")
+	set.StringVar(&f.search.Attribution, "search-attribution", "", "`TEXT` that credits that service; needed for any URL but the default")
 
 	set.StringVar(&f.TLS.CertFile, "tls-cert", "", "certificate `FILE` (PEM), read again when it changes")
 	set.StringVar(&f.TLS.KeyFile, "tls-key", "", "the certificate's key `FILE` (PEM)")
@@ -77,6 +80,9 @@ func (f *flags) config(set *pflag.FlagSet, logs io.Writer) (cfg server.Config, e
 	} else if cfg.Tiles, err = tileSource(f.tiles); err != nil {
 		return cfg, err
 	}
+	if cfg.Search, err = searchService(f.search); err != nil {
+		return cfg, err
+	}
 	if cfg.TrustedProxies, err = parsePrefixes(f.proxies); err != nil {
 		return cfg, err
 	}
@@ -103,6 +109,18 @@ func tileSource(tiles page.Tiles) (*page.Tiles, error) {
 		return &page.OpenStreetMap, nil
 	}
 	return nil, errors.New("--tiles needs --tiles-attribution, to credit the source")
+}
+
+func searchService(search page.Search) (*page.Search, error) {
+	switch {
+	case search.URL == "none":
+		return nil, nil
+	case search.Attribution != "":
+		return &search, nil
+	case search.URL == page.Nominatim.URL:
+		return &page.Nominatim, nil
+	}
+	return nil, errors.New("--search needs --search-attribution, to credit the source")
 }
 
 func parsePrefixes(texts []string) (prefixes []netip.Prefix, err error) {

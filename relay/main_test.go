@@ -37,6 +37,9 @@ func TestExitCodesAndMessages(t *testing.T) {
 		{"--tiles https://tiles.test/town.pmtiles", exitUsage, "a file on this machine"},
 		{"--tiles missing.pmtiles", exitError, "the street map: open missing.pmtiles"},
 		{"--tiles tiles.test --tiles-attribution x", exitUsage, "template"},
+		{"--search https://places.test/search", exitUsage, "--search-attribution"},
+		{"--search places.test --search-attribution x", exitUsage, "whole address"},
+		{"--search https://places.test/search?q={q} --search-attribution x", exitUsage, "no template"},
 		{"--tls-cert a", exitUsage, "together"},
 		{"--tls-self-signed --domain map.test", exitUsage, "choose one"},
 		{"--turn-url turn:turn.test", exitUsage, "secret"},
@@ -80,6 +83,7 @@ func TestARunFromTheEnvironmentKeepsSecretsOutOfItsLogs(t *testing.T) {
 	for name, value := range map[string]string{
 		"HOME": home, "RELAY_LISTEN": "overruled by the flag", "RELAY_TILES": "none", "RELAY_METRICS": "127.0.0.1:0",
 		"RELAY_TURN_URL": "turn:turn.test", "RELAY_TURN_SECRET": "hush-hush", "RELAY_LOG_LEVEL": "debug", "RELAY_LOG_JSON": "true",
+		"RELAY_SEARCH": "https://places.test/search", "RELAY_SEARCH_ATTRIBUTION": "Places",
 	} {
 		t.Setenv("QUADRING_"+name, value)
 	}
@@ -103,7 +107,7 @@ func TestARunFromTheEnvironmentKeepsSecretsOutOfItsLogs(t *testing.T) {
 		Relay: url, Key: identity.KeyFromSeed(identity.Seed{}), OnWelcome: func(w signal.Welcome) { welcomes <- w },
 	}).Close()
 	password := (<-welcomes).ICEServers[1].Credential
-	if got := get(t, url+"/config.json"); !strings.Contains(got, `"tiles":null,"lan":[]`) {
+	if got := get(t, url+"/config.json"); !strings.Contains(got, `"tiles":null,"lan":[],"search":{"url":"https://places.test/search","attribution":"Places"}`) {
 		t.Errorf("config.json is %s", got)
 	}
 	metrics := get(t, regexp.MustCompile(`http://[^"]+/metrics`).FindString(logs()))

@@ -39,8 +39,9 @@ var contentTypes = map[string]string{
 
 // Page is an http.Handler for the files of a build.
 type Page struct {
-	files      map[string]file
-	tileOrigin string
+	files        map[string]file
+	tileOrigin   string
+	searchOrigin string
 }
 
 type file struct {
@@ -125,8 +126,8 @@ func (p *Page) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if strings.HasPrefix(name, "assets/") {
 		header.Set("Cache-Control", "public, max-age=31536000, immutable")
 	}
-	header.Set("Content-Security-Policy", policy(r.Host, p.tileOrigin))
-	// OpenStreetMap wants a Referer. It gets the origin and no more.
+	header.Set("Content-Security-Policy", policy(r.Host, p.tileOrigin, p.searchOrigin))
+	// OpenStreetMap wants a Referer, for tiles and for searches. It gets the origin and no more.
 	header.Set("Referrer-Policy", "strict-origin")
 	http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))
 }

@@ -98,6 +98,24 @@ func TestPolicyNamesOnlyTheRelayAndTheTiles(t *testing.T) {
 	}
 }
 
+func TestTheSearchServiceMayBeAskedAndNoMore(t *testing.T) {
+	p, _ := Load(build, nil)
+	if err := p.AllowSearch(&Search{URL: "https://places.test:444/search?key=k"}); err != nil {
+		t.Fatal(err)
+	}
+	response := httptest.NewRecorder()
+	p.ServeHTTP(response, httptest.NewRequest(http.MethodGet, "http://relay.test/", nil))
+	got := response.Header().Get("Content-Security-Policy")
+	if !strings.Contains(got, "connect-src 'self' ws://relay.test wss://relay.test https://places.test:444;") || strings.Count(got, "places.test") != 1 {
+		t.Errorf("the policy is %s", got)
+	}
+	for _, bad := range []string{"https://a;script-src */", "https://user:password@places.test/", "https://places.test", "ftp://a/search"} {
+		if p.AllowSearch(&Search{URL: bad}) == nil {
+			t.Errorf("%s was accepted", bad)
+		}
+	}
+}
+
 func TestAMissingPageSaysSo(t *testing.T) {
 	if got := get(t, nil, nil, "/", nil); got.Code != http.StatusServiceUnavailable || !strings.Contains(got.Body.String(), "make build") {
 		t.Errorf("got %d %q", got.Code, got.Body)
@@ -114,13 +132,16 @@ func FuzzAccepts(f *testing.F) {
 	})
 }
 
-func FuzzTileOrigin(f *testing.F) {
+func FuzzOrigin(f *testing.F) {
 	f.Add(OpenStreetMap.URL)
+	f.Add(Nominatim.URL)
 	f.Add("https://a.test; script-src */{z}")
 	f.Fuzz(func(t *testing.T, url string) {
-		origin, err := (&Tiles{URL: url}).Origin()
-		if err == nil && (!strings.HasPrefix(url, origin+"/") || strings.ContainsAny(origin, " ;,*'\n")) {
-			t.Errorf("%q puts %q in the policy", url, origin)
+		for _, originOf := range []func() (string, error){(&Tiles{URL: url}).Origin, (&Search{URL: url}).Origin} {
+			origin, err := originOf()
+			if err == nil && (!strings.HasPrefix(url, origin+"/") || strings.ContainsAny(origin, " ;,*'\n")) {
+				t.Errorf("%q puts %q in the policy", url, origin)
+			}
 		}
 	})
 }

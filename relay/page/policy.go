@@ -15,7 +15,10 @@ type Tiles struct {
 // OpenStreetMap is the default source.
 var OpenStreetMap = Tiles{"https://tile.openstreetmap.org/{z}/{x}/{y}.png", "© OpenStreetMap contributors"}
 
-var tileURL = regexp.MustCompile(`^(https?://[A-Za-z0-9.-]+(?::\d+)?)/\S*\{(?:z|quadkey|bbox-epsg-3857)\}`)
+// plainOrigin matches only what is safe to repeat in a policy.
+const plainOrigin = `(https?://[A-Za-z0-9.-]+(?::\d+)?)`
+
+var tileURL = regexp.MustCompile(`^` + plainOrigin + `/\S*\{(?:z|quadkey|bbox-epsg-3857)\}`)
 
 // Origin gives the one origin that tiles come from, and "" for nil.
 func (t *Tiles) Origin() (string, error) {
@@ -29,7 +32,7 @@ func (t *Tiles) Origin() (string, error) {
 	return match[1], nil
 }
 
-func policy(host, tileOrigin string) string {
+func policy(host, tileOrigin, searchOrigin string) string {
 	// Older Safari does not count WebSockets as 'self'. A policy has no way to
 	// write an IPv6 address, so there 'self' must do.
 	sockets := ""
@@ -44,7 +47,7 @@ func policy(host, tileOrigin string) string {
 		"font-src 'self'",
 		"manifest-src 'self'",
 		strings.TrimSpace("img-src 'self' blob: data: " + tileOrigin),
-		strings.TrimSpace("connect-src 'self' " + sockets + " " + tileOrigin),
+		strings.Join(strings.Fields("connect-src 'self' "+sockets+" "+tileOrigin+" "+searchOrigin), " "),
 		"base-uri 'none'",
 		"form-action 'none'",
 		"frame-ancestors 'none'",

@@ -39,6 +39,8 @@ type Config struct {
 	Tiles *page.Tiles
 	// Streets, if it names a file, is drawn in place of Tiles.
 	Streets Streets
+	// Search, if set, is where the page looks up the names of places.
+	Search *page.Search
 	// BasePath is the path that the relay lives under, such as /map.
 	BasePath string
 	// TrustedProxies may say who the client is, in X-Forwarded-For.
@@ -70,7 +72,8 @@ var (
 // Validate says what is wrong with the settings, if anything.
 func (c Config) Validate() error {
 	_, tilesErr := c.Tiles.Origin()
-	problems := []error{tilesErr, c.TLS.Validate(), c.OutsideTURN.Validate(), validAddress(c.Listen)}
+	_, searchErr := c.Search.Origin()
+	problems := []error{tilesErr, searchErr, c.TLS.Validate(), c.OutsideTURN.Validate(), validAddress(c.Listen)}
 	for _, optional := range []string{c.ICEListen, c.MetricsListen} {
 		if optional != "" {
 			problems = append(problems, validAddress(optional))

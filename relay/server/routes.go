@@ -71,7 +71,8 @@ func (s *Server) serveConfig(w http.ResponseWriter, r *http.Request) {
 		Streets *streets.Map `json:"streets,omitempty"`
 		LAN     []string     `json:"lan"`
 		Keeper  bool         `json:"keeper,omitempty"`
-	}{signal.ConfigVersion, s.commons, s.cfg.Tiles, s.streets, []string{}, s.hub.HasKeeper()}
+		Search  *page.Search `json:"search,omitempty"`
+	}{signal.ConfigVersion, s.commons, s.cfg.Tiles, s.streets, []string{}, s.hub.HasKeeper(), s.cfg.Search}
 	if isLocal(r) {
 		config.LAN = s.LAN()
 	}

@@ -69,6 +69,9 @@ func (s *Server) start() (err error) {
 	if s.page, err = page.Load(s.cfg.Page, s.cfg.Tiles); err != nil {
 		return err
 	}
+	if err := s.page.AllowSearch(s.cfg.Search); err != nil {
+		return err
+	}
 	if !s.page.Built() {
 		s.cfg.Log.Warn(page.Missing)
 	}

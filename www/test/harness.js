@@ -83,7 +83,8 @@ export async function startProcess(command, { env, host } = {}) {
 
 /** Gives a process with `{url, lanUrl, port, state}`. `url` is a secure origin and `lanUrl` is not. */
 export async function startRelay({ args = [], port = 0, state = newFolder(), host, binary = relayBinary } = {}) {
-  const command = [binary, "--listen", `0.0.0.0:${port}`, "--state", state, "--tiles", "none", ...args];
+  const noOutsideService = ["--tiles", "none", "--search", "none"];
+  const command = [binary, "--listen", `0.0.0.0:${port}`, "--state", state, ...noOutsideService, ...args];
   const relay = await startProcess(command, { host });
   const [, scheme, chosen] = await relay.printed(/ready: (https?):.*:(\d+).*\n/);
   const at = (address) => `${scheme}://${address}:${chosen}/`;
