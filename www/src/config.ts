@@ -10,6 +10,8 @@ export interface Config {
   commons: string;
   tiles: { url: string; attribution: string } | null;
   streets?: Streets;
+  /** The Nominatim-compatible service that finds places by name. */
+  search?: { url: string; attribution: string };
   /** Whether a keeper service is connected. */
   keeper?: boolean;
   /** The relay's addresses on the local network, where the page was opened on its own machine. */

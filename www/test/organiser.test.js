@@ -48,7 +48,7 @@ const refusal = (page) =>
 before(async () => {
   relay = await startRelay();
   browser = await startBrowser();
-  organiser = await browser.open(`${relay.url}#&view=16/52.5145/13.35`);
+  organiser = await browser.open(relay.url);
 });
 
 after(async () => {
@@ -61,6 +61,13 @@ test("a map is made from a template, with three links that phones can reach", as
   await press(organiser, "Make a map");
   await organiser.getByLabel("Title").fill(title);
   await organiser.getByLabel("Nature survey").check();
+  // This relay has no search service.
+  await organiser.getByLabel("Where is it?").fill("Berlin");
+  await press(organiser, "Find the place");
+  await sees(organiser, "does not search by name");
+  await organiser.getByLabel("Where is it?").fill("52.5145, 13.35");
+  await press(organiser, "Find the place");
+  await until("the map to go there", () => /&view=14\.\d+\/52\.514500\/13\.350000/.test(organiser.url()));
   await review(organiser, "organiser-create");
   await press(organiser, "Make the map");
   await organiser.getByRole("heading", { name: title }).waitFor();
@@ -69,6 +76,7 @@ test("a map is made from a template, with three links that phones can reach", as
     await organiser.getByRole("radio", { name: role }).check();
     links[role] = await organiser.getByLabel("Link", { exact: true }).inputValue();
     assert.ok(links[role].startsWith(`${relay.lanUrl}#`), links[role]);
+    assert.match(links[role], /&view=14\.\d+\/52\.5145\/13\.35&title=Park\+%3Cb%3Esurvey/);
   }
   assert.equal(new Set(Object.values(links)).size, 3);
   await review(organiser, "organiser-share");

@@ -105,6 +105,7 @@ test("an organiser makes a map that is kept online, and leaves", async () => {
   laptop = organiser.context();
   await fromMenu(organiser, "Make a map");
   await organiser.getByLabel("Title").fill("Our streets");
+  await organiser.getByLabel("Where is it?").fill("43.738, 7.425");
   assert.ok(await keepOnline(organiser).isChecked());
   await sees(organiser, "keeper can read the map while it is in use");
   await review(organiser, "poster-create");

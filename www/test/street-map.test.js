@@ -22,9 +22,9 @@ import {
   button,
   closePanel,
   dragOnMap,
+  draws,
   fromMenu,
   mapDrawn,
-  onMap,
   panel,
   review,
   sees,
@@ -62,20 +62,7 @@ async function openPhone(url) {
   return page;
 }
 
-/** Waits until the middle of the map has this many pixels of a colour. */
-const draws = (page, name, pixels) =>
-  until(`the ${name} to be drawn`, async () => {
-    const [x, y] = await onMap(page, -140, -110);
-    const shot = await page.screenshot({ clip: { x, y, width: 240, height: 200 } });
-    const count = async ([png, colour]) => {
-      const image = await createImageBitmap(new Blob([Uint8Array.from(atob(png), (c) => c.charCodeAt(0))]));
-      const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
-      context.drawImage(image, 0, 0);
-      const { data } = context.getImageData(0, 0, image.width, image.height);
-      return data.filter((_, i) => i % 4 === 0 && colour.every((part, j) => data[i + j] === part)).length;
-    };
-    return (await page.evaluate(count, [shot.toString("base64"), colours[name]])) >= pixels;
-  });
+const shows = (page, name, pixels) => draws(page, `the ${name}`, colours[name], pixels);
 
 before(async () => {
   relay = await startRelay({ args });
@@ -93,10 +80,10 @@ after(async () => {
 
 test("the street map is drawn with labels, in light and dark, and all from the relay", async () => {
   await citizen.waitForFunction(() => window.letters.includes("Ж"));
-  await draws(citizen, "lake", 20_000);
+  await shows(citizen, "lake", 20_000);
   await citizen.getByRole("link", { name: "© OpenStreetMap contributors" }).waitFor();
   await citizen.emulateMedia({ colorScheme: "dark" });
-  await draws(citizen, "darkLake", 20_000);
+  await shows(citizen, "darkLake", 20_000);
   assert.deepEqual(
     fetched.filter((url) => !url.startsWith(relay.url)),
     [],
@@ -120,7 +107,7 @@ test("what arrives while WebGL is taken away is drawn when it is back, and a ske
   await citizen.locator("header", { hasText: "1 in view" }).waitFor({ state: "attached" });
   await citizen.emulateMedia({ colorScheme: "light" });
   await citizen.evaluate(() => window.webgl.restoreContext());
-  await draws(citizen, "second", 50);
+  await shows(citizen, "second", 50);
   await sees(citizen, "Drag the dots");
   await citizen.getByLabel("What is wrong?").fill("Cracked kerb");
   await tap(citizen, "Draw again");
@@ -132,7 +119,7 @@ test("what arrives while WebGL is taken away is drawn when it is back, and a ske
   // Once the panel is closed, the message goes by the clock.
   await tap(citizen, "Dismiss");
   await closePanel(citizen);
-  await draws(citizen, "lake", 20_000);
+  await shows(citizen, "lake", 20_000);
 });
 
 test("Back closes a panel and leaves the map where it has been moved to", async () => {
@@ -203,7 +190,7 @@ test("a report with a photo is made offline over the kept street map, and reache
   await citizen.goto(`${relay.url}?resume`);
   await statusSays(citizen, "Offline");
   await citizen.waitForFunction(() => window.letters.includes("Ж"));
-  await draws(citizen, "lake", 20_000);
+  await shows(citizen, "lake", 20_000);
   assert.equal(await citizen.locator(".legend details").getAttribute("open"), null);
   await tap(citizen, "Add here");
   await sees(citizen, "to within 12 m");
@@ -271,10 +258,10 @@ test("a real extract is drawn", { skip: !existsSync(monaco) && `needs ${monaco}`
     prepare: (page) => page.addInitScript(noteLetters),
   });
   await tap(page, "Close");
-  await draws(page, "lake", 2000);
+  await shows(page, "lake", 2000);
   await page.waitForFunction(() => window.letters.includes("é"));
   await review(page, "streets-monaco");
   await page.emulateMedia({ colorScheme: "dark" });
-  await draws(page, "darkLake", 2000);
+  await shows(page, "darkLake", 2000);
   await review(page, "streets-monaco-dark");
 });

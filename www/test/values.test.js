@@ -2,21 +2,14 @@
 
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
-import { join, resolve } from "node:path";
 import { test } from "node:test";
-import { bundle } from "../build/assets.js";
+import { load, source } from "./modules.js";
 
-const source = resolve(import.meta.dirname, "../src");
 const withoutTranslator = {
   name: "without-translator",
   setup: (build) =>
     build.onLoad({ filter: /i18n.index\.ts$/ }, () => ({ contents: "export const translator = () => {}" })),
 };
-
-async function load(path, options) {
-  const { outputFiles } = await bundle({ entryPoints: [join(source, path)], ...options });
-  return import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
-}
 
 /** Gives a function that picks an item at random, the same way in every run. */
 function picker() {

@@ -46,6 +46,21 @@ export async function dragOnMap(page, from, to) {
   await page.mouse.up();
 }
 
+/** Waits until the middle of the map has this many pixels of a colour. */
+export const draws = (page, what, colour, pixels) =>
+  until(`${what} to be drawn`, async () => {
+    const [x, y] = await onMap(page, -140, -110);
+    const shot = await page.screenshot({ clip: { x, y, width: 240, height: 200 } });
+    const count = async ([png, colour]) => {
+      const image = await createImageBitmap(new Blob([Uint8Array.from(atob(png), (c) => c.charCodeAt(0))]));
+      const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+      context.drawImage(image, 0, 0);
+      const { data } = context.getImageData(0, 0, image.width, image.height);
+      return data.filter((_, i) => i % 4 === 0 && colour.every((part, j) => data[i + j] === part)).length;
+    };
+    return (await page.evaluate(count, [shot.toString("base64"), colour])) >= pixels;
+  });
+
 /** Fills in the plain form on a page without WebGL, where the place is typed. */
 export async function addPlace(page, name, [lon, lat] = [20, 10]) {
   await press(page, "Add here");

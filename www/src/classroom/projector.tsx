@@ -2,7 +2,8 @@
 
 import { useLayoutEffect } from "preact/hooks";
 import { t } from "../i18n/index.ts";
-import { linkFor, QrCode } from "../organise/links.tsx";
+import { homeView, linkFor } from "../organise/links.ts";
+import { QrCode } from "../organise/qr.tsx";
 import { arrivals } from "../state/features.ts";
 import { colourOf, featureLabel } from "../state/layers.ts";
 import { title } from "../state/map.ts";
@@ -16,8 +17,8 @@ export function ProjectorPanel() {
   useLayoutEffect(() => {
     arrivals.value = [];
   }, []);
-  // Never a moderator's link: the whole room can scan it.
-  const link = linkFor("contributor") ?? linkFor("viewer");
+  // Never a moderator's link: the whole room can scan it. The home view keeps the code still while the map moves.
+  const link = linkFor("contributor", homeView.value) ?? linkFor("viewer", homeView.value);
   const peers = people.value;
   return (
     <Panel title={title.value}>

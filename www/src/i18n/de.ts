@@ -50,7 +50,9 @@ export const de: Catalogue = {
   "status.incomplete": "{count} im Bild, unvollständig",
   "status.sample": "Stichprobe aus etwa {count}",
 
-  "notice.welcome": "Eine gemeinsame Karte, die in den Browsern aller lebt, die sie geöffnet haben. Ohne Konto.",
+  "notice.purpose": "Quadring: eine Karte, die alle gemeinsam füllen",
+  "notice.welcome":
+    "Sammle Mängel, Beobachtungen oder Funde einer Klasse. Erstelle eine Karte, teile Link oder Plakat, und alle tragen per Handy ein. Ohne Konto.",
   "notice.privacy": "Alle auf dieser Karte sehen, was du einträgst, und deine Netzwerkadresse.",
   "notice.empty": "Noch nichts da. Fang mit „Hier eintragen“ an.",
   "notice.offline": "Du bist offline. Deine Einträge warten auf diesem Gerät.",

@@ -46,7 +46,9 @@ export const en = {
   "status.incomplete": "{count} in view, incomplete",
   "status.sample": "sample of about {count}",
 
-  "notice.welcome": "A shared map that lives in the browsers of the people who have it open. No account needed.",
+  "notice.purpose": "Quadring: a map that people fill in together",
+  "notice.welcome":
+    "Collect street problems, sightings or a class’s fieldwork. Make a map, share its link or poster, and anyone adds to it from a phone. No account needed.",
   "notice.privacy": "Everyone on this map can see what you add, and your network address.",
   "notice.empty": "Nothing here yet. “Add here” puts the first thing on the map.",
   "notice.offline": "You are offline. What you add waits on this device.",

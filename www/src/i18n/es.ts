@@ -50,7 +50,9 @@ export const es: Catalogue = {
   "status.incomplete": "{count} a la vista, incompleto",
   "status.sample": "muestra de unos {count}",
 
-  "notice.welcome": "Un mapa compartido que vive en los navegadores de quienes lo tienen abierto. Sin cuenta.",
+  "notice.purpose": "Quadring: un mapa que se completa entre todos",
+  "notice.welcome":
+    "Reúne problemas de la calle, avistamientos o el trabajo de una clase. Crea un mapa, comparte su enlace o cartel y cualquiera aporta desde el móvil. Sin cuenta.",
   "notice.privacy": "Todos en este mapa pueden ver lo que añades y tu dirección de red.",
   "notice.empty": "Aún no hay nada. Empieza con «Añadir aquí».",
   "notice.offline": "No tienes conexión. Lo que añadas espera en este dispositivo.",

@@ -49,7 +49,9 @@ export const zh: Catalogue = {
   "status.incomplete": "视图内 {count} 项，不完整",
   "status.sample": "约 {count} 项的抽样",
 
-  "notice.welcome": "一张共享地图，保存在每个打开它的人的浏览器里。无需账号。",
+  "notice.purpose": "Quadring：大家一起填写的地图",
+  "notice.welcome":
+    "收集街道问题、自然观察或班级的实地调查。创建地图，分享链接或海报，任何人都能用手机添加内容。无需账号。",
   "notice.privacy": "此地图上的所有人都能看到你添加的内容和你的网络地址。",
   "notice.empty": "这里还没有内容。点“在此添加”开始吧。",
   "notice.offline": "你已离线。添加的内容会先留在此设备上。",

@@ -54,7 +54,7 @@ export function Availability() {
           {presence("needsTabs")}{" "}
           {!offered && (
             <>
-              {presence("needsTabsAdvice")} <code>quadring peer LINK --keep</code>
+              {presence("needsTabsAdvice")} <code>quadring peer "LINK" --keep</code>
             </>
           )}
         </span>

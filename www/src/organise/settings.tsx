@@ -17,12 +17,16 @@ import { confirmRemovals } from "./in-use.ts";
 import { KeyBackup } from "./key-backup.tsx";
 import { LayerEditor, replaced } from "./layer-editor.tsx";
 import { OnlineSetting } from "./online.tsx";
+import { t as placeText } from "./place.strings.ts";
+import { PlaceSearch, usePlaceSearch } from "./place-search.tsx";
 
 export function SettingsPanel() {
   // Until the first change the editor follows the map, whose settings may still be on their way.
   const [edited, setEdited] = useState<CheckedSettings>();
   const draft = edited ?? { ...settings.value, layers: layers.value.slice(0, limits.layers).map(({ layer }) => layer) };
-  const change = (part: Partial<CheckedSettings>) => setEdited({ ...draft, ...part });
+  // A search answers later, when there may have been further changes.
+  const change = (part: Partial<CheckedSettings>) => setEdited((latest) => ({ ...(latest ?? draft), ...part }));
+  const search = usePlaceSearch((home) => change({ home }));
   const [added, setAdded] = useState("");
   useLayoutEffect(() => {
     if (!edited) return;
@@ -41,11 +45,14 @@ export function SettingsPanel() {
     setAdded(layer.id);
   }
   async function save() {
+    const placeBefore = search.chosen.value;
+    if (!(await search.settle())) return;
+    const home = search.chosen.value === placeBefore ? draft.home : search.chosen.value?.box;
     for (const { fields } of draft.layers) {
       const name = fields.map((field) => fieldLabel(field).trim()).find((name, i, names) => names.indexOf(name) !== i);
       if (name) throw badInput(t("settings.twice", { name }));
     }
-    const checked = checkSettings(draft);
+    const checked = checkSettings({ ...draft, home });
     if (!(await confirmRemovals(settings.value.layers, checked.layers))) return;
     await window.quadring.configure(checked);
     unsavedChanges.value = false;
@@ -70,6 +77,7 @@ export function SettingsPanel() {
           onChange={(description) => change({ description })}
           maxLength={limits.description}
         />
+        <PlaceSearch label={placeText("moveHome")} search={search} />
         <Button
           icon={homeChanged ? "check" : "home"}
           disabled={mapState.value !== "drawn"}

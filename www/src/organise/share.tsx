@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import { t } from "../i18n/index.ts";
+import { camera } from "../state/camera.ts";
 import { config } from "../state/config.ts";
 import { atLeast, info, title } from "../state/map.ts";
 import { openPanel } from "../state/panel.ts";
@@ -7,16 +8,22 @@ import { Button } from "../ui/controls.tsx";
 import { LinkBox } from "../ui/link-box.tsx";
 import { Panel } from "../ui/panel.tsx";
 import { KeyBackup } from "./key-backup.tsx";
-import { linkFor, QrCode } from "./links.tsx";
+import { linkFor, sharedView } from "./links.ts";
 import { Availability } from "./online.tsx";
+import { t as posterText } from "./poster.strings.ts";
+import { Poster, PosterControls } from "./poster.tsx";
+import { QrCode } from "./qr.tsx";
 
 const sharedRoles = ["contributor", "viewer", "moderator"] as const;
 
 export function SharePanel() {
-  const offered = sharedRoles.filter(linkFor);
+  const offered = sharedRoles.filter((role) => linkFor(role));
   const [chosen, choose] = useState<(typeof sharedRoles)[number]>();
   const role = chosen ?? offered[0];
-  const link = role && linkFor(role);
+  const link = role && linkFor(role, sharedView.value);
+  // The browser's own Print works whichever link is showing.
+  const posterRole = role === "moderator" ? "contributor" : role;
+  const posterLink = posterRole && linkFor(posterRole, sharedView.value);
   return (
     <Panel title={t("share.title")}>
       {atLeast("moderator") && <Availability />}
@@ -35,7 +42,10 @@ export function SharePanel() {
       )}
       {role && link ? (
         <>
-          <p class="hint">{t(info.value?.commons ? "share.commonsHint" : `share.${role}Hint`)}</p>
+          <p class="hint">
+            {t(info.value?.commons ? "share.commonsHint" : `share.${role}Hint`)}{" "}
+            {camera.value && posterText("opensHere")}
+          </p>
           <QrCode link={link} />
           <LinkBox link={link} title={title.value}>
             <Button icon="projector" onClick={() => openPanel("projector")}>
@@ -43,10 +53,16 @@ export function SharePanel() {
             </Button>
           </LinkBox>
           {config.value.lan.length > 0 && <p class="hint">{t("share.lan")}</p>}
+          {role === "moderator" ? (
+            <p class="hint">{posterText("notModerator")}</p>
+          ) : (
+            <PosterControls role={role} link={link} />
+          )}
         </>
       ) : (
         <p class="hint">{t("status.loading")}</p>
       )}
+      {posterRole && posterLink && <Poster role={posterRole} link={posterLink} />}
       {atLeast("owner") && <KeyBackup />}
     </Panel>
   );

@@ -5,7 +5,8 @@ import type { FunctionComponent } from "preact";
 import { useEffect } from "preact/hooks";
 import { FeaturePanel } from "../contribute/feature.tsx";
 import { FormPanel } from "../contribute/form.tsx";
-import { joinError, title } from "../state/map.ts";
+import { shownTitle } from "../state/address.ts";
+import { joinError } from "../state/map.ts";
 import { closePanel, type PanelName, panel } from "../state/panel.ts";
 import { lazyPanel } from "../ui/lazy.tsx";
 import { Dock } from "./dock.tsx";
@@ -48,7 +49,7 @@ export function App() {
   useEffect(
     () =>
       effect(() => {
-        document.title = title.value;
+        document.title = shownTitle.value;
       }),
     [],
   );

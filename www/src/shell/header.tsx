@@ -1,8 +1,8 @@
 /** The map's title, who is here, and whether what shows is all there is. */
 
 import { t } from "../i18n/index.ts";
+import { shownTitle } from "../state/address.ts";
 import { reading } from "../state/features.ts";
-import { title } from "../state/map.ts";
 import { people } from "../state/online.ts";
 import { openPanel } from "../state/panel.ts";
 import { droppedOutFor, offline, status } from "../state/status.ts";
@@ -13,7 +13,7 @@ export function Header() {
     <header class="header card">
       <IconButton icon="menu" label={t("menu.title")} onClick={() => openPanel("menu")} />
       <div>
-        <h1>{title}</h1>
+        <h1>{shownTitle}</h1>
         <StatusLine />
       </div>
       <IconButton icon="share" label={t("share.title")} onClick={() => openPanel("share")} />

@@ -9,6 +9,7 @@ import { config } from "../state/config.ts";
 import { shownLayers } from "../state/layers.ts";
 import { settings } from "../state/map.ts";
 import { say } from "../state/toast.ts";
+import { Attribution } from "../ui/attribution.tsx";
 import { IconButton } from "../ui/controls.tsx";
 
 export function MapView() {
@@ -74,13 +75,7 @@ export function Credits() {
   return (
     <p class="credits">
       {[...credits].map((credit) => `${credit} · `)}
-      {tiles?.attribution.includes("OpenStreetMap") ? (
-        <a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noreferrer">
-          {tiles.attribution}
-        </a>
-      ) : (
-        tiles?.attribution
-      )}
+      {tiles && <Attribution text={tiles.attribution} />}
       {tiles && " · "}
       <a href="credits.txt" target="_blank" rel="noreferrer">
         Natural Earth

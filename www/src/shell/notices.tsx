@@ -118,7 +118,8 @@ function Greeting() {
   return (
     <div class="greeting card stack">
       {commons && <IconButton icon="close" label={t("action.close")} onClick={dismiss} />}
-      <p class="prose">{commons ? t("notice.welcome") : settings.value.description}</p>
+      {commons && <h2>{t("notice.purpose")}</h2>}
+      <p class={commons ? "" : "prose"}>{commons ? t("notice.welcome") : settings.value.description}</p>
       {!privacySaid.value && <p class="hint">{t("notice.privacy")}</p>}
       <div class="row">
         {commons ? (

@@ -1,10 +1,12 @@
-/** Keeps the view in the address bar: `#INVITATION&view=ZOOM/LATITUDE/LONGITUDE`. */
+/** Reads the address, and keeps the view in it: `#INVITATION&view=ZOOM/LATITUDE/LONGITUDE`. */
 
-import { effect, signal } from "@preact/signals";
-import { type ReportName, readReportName, writeReportName } from "../values/links.ts";
+import { computed, effect, signal } from "@preact/signals";
+import { type ReportName, readReportName, readTitle, writeReportName, writeTitle } from "../values/links.ts";
+import { readView } from "../values/view.ts";
 import { steppedBack } from "./back.ts";
 import { camera, move, streetZoom } from "./camera.ts";
 import { config } from "./config.ts";
+import { onMove, settings, settingsKnown, title } from "./map.ts";
 
 export const invitationOf = (link: string) => /#([^&]*)/.exec(link)?.[1] ?? "";
 
@@ -21,17 +23,31 @@ export function sharedAddressOf(invitation: string): string {
 /** The report that the address names, until it has been found. */
 export const wantedReport = signal<ReportName>();
 
+const titleInLink = signal("");
+/** A link's title is unsigned, so it only stands in until the settings come, and names no file and no stored map. */
+const standInTitle = computed(() => (settingsKnown.value ? "" : titleInLink.value));
+export const shownTitle = computed(() => standInTitle.value || title.value);
+
+/** What a shared link carries of the title, from its `&` on. */
+export function titlePart(): string {
+  const known = standInTitle.value || settings.value.title;
+  return known && `&${writeTitle(known)}`;
+}
+
 function readAddress() {
-  const match = /&view=([\d.]+)\/(-?[\d.]+)\/(-?[\d.]+)/.exec(location.hash);
-  const [zoom = Number.NaN, lat = 0, lon = 0] = match?.slice(1).map(Number) ?? [];
+  const view = readView(location.hash);
   const report = readReportName(location.hash);
-  if (zoom <= 24 && Math.abs(lat) <= 90 && Math.abs(lon) <= 180) move.value = { centre: [lon, lat], zoom };
+  if (view) move.value = view;
   else if (report) move.value = { centre: report.at, zoom: streetZoom };
   wantedReport.value = report;
 }
 
 export function followAddress() {
   readAddress();
+  titleInLink.value = readTitle(location.hash);
+  onMove(() => {
+    titleInLink.value = "";
+  });
   addEventListener("hashchange", ({ oldURL, newURL }) => {
     // Back has only closed a panel, so the view stays where it is.
     if (steppedBack()) history.replaceState(history.state, "", oldURL);
@@ -44,6 +60,8 @@ export function followAddress() {
     const { centre, zoom } = camera.value;
     const view = `view=${zoom.toFixed(2)}/${centre[1].toFixed(6)}/${centre[0].toFixed(6)}`;
     const report = wantedReport.value ? [writeReportName(wantedReport.value)] : [];
-    history.replaceState(history.state, "", `#${[invitationOf(location.hash), view, ...report].join("&")}`);
+    // A reload would otherwise lose it.
+    const named = standInTitle.peek() ? [writeTitle(standInTitle.peek())] : [];
+    history.replaceState(history.state, "", `#${[invitationOf(location.hash), view, ...report, ...named].join("&")}`);
   });
 }

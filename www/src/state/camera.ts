@@ -2,11 +2,7 @@
 
 import { signal } from "@preact/signals";
 import type { BBox, LonLat } from "../api.ts";
-
-interface Camera {
-  centre: LonLat;
-  zoom: number;
-}
+import type { View } from "../values/view.ts";
 
 export const streetZoom = 17;
 
@@ -14,10 +10,16 @@ export const mapState = signal<"loading" | "drawn" | "no-webgl" | "failed">("loa
 /** What the map shows, once it is known. */
 export const viewBox = signal<BBox>();
 /** Unset until somebody has chosen a view, so that a map's home view can still apply. */
-export const camera = signal<Camera>();
+export const camera = signal<View>();
 /** The latest wish to move: to a camera, to fit a box, or just enough to bring a place into sight. */
-export const move = signal<Camera | { box: BBox } | { reveal: LonLat; minZoom?: number }>();
+export const move = signal<View | { box: BBox } | { reveal: LonLat; minZoom?: number }>();
 
 export function showBox(box: BBox) {
   move.value = { box };
+}
+
+/** Moves at once, so that `camera` need not wait for the map to report. */
+export function jumpTo(view: View) {
+  move.value = view;
+  if (mapState.value === "drawn" || mapState.value === "loading") camera.value = view;
 }

@@ -3,13 +3,13 @@
 import { signal } from "@preact/signals";
 import { type Config, config as fetched } from "../config.ts";
 
-export const config = signal<Pick<Config, "tiles" | "streets" | "keeper"> & { lan: string[] }>({
+export const config = signal<Pick<Config, "tiles" | "streets" | "search" | "keeper"> & { lan: string[] }>({
   tiles: null,
   lan: [],
 });
 
 export function loadConfig() {
-  fetched.then(({ tiles, streets, keeper, lan }) => {
-    config.value = { tiles, streets, keeper, lan: lan ?? [] };
+  fetched.then(({ tiles, streets, search, keeper, lan }) => {
+    config.value = { tiles, streets, search, keeper, lan: lan ?? [] };
   }, console.warn);
 }

@@ -5,7 +5,7 @@ import type { BBox, LonLat, MapFeature } from "../api.ts";
 import { t } from "../i18n/index.ts";
 import { wrapBox } from "../values/geometry.ts";
 import { type ReportName, writeReportName } from "../values/links.ts";
-import { invitationOf, wantedReport } from "./address.ts";
+import { invitationOf, titlePart, wantedReport } from "./address.ts";
 import { atLeast, info, mapId } from "./map.ts";
 import { panel, revealFeature } from "./panel.ts";
 import { say } from "./toast.ts";
@@ -16,7 +16,8 @@ const reachDegrees = [0.00001, 0.01];
 /** What follows `#` in a report's link. Like the address bar, it carries a contributor's rights at most. */
 export function reportInvitation(name: ReportName): string {
   const { links, commons } = info.value ?? {};
-  return `${commons ? "" : invitationOf(links?.contributor ?? links?.viewer ?? "")}&${writeReportName(name)}`;
+  const invitation = commons ? "" : invitationOf(links?.contributor ?? links?.viewer ?? "");
+  return `${invitation}&${writeReportName(name)}${titlePart()}`;
 }
 
 /** Opens the report that the address names, as soon as someone who has it is online. */

@@ -1,6 +1,7 @@
 /** What a link may carry after its invitation, and links that people paste. */
 
 import type { LonLat } from "../api.ts";
+import { limits } from "./settings.ts";
 
 /** Enough to find one feature without reading the whole map. An id means little without its layer and its author. */
 export interface ReportName {
@@ -31,6 +32,32 @@ export function readReportName(link: string): ReportName | undefined {
     // It was cut off in the middle of an escape.
     return undefined;
   }
+}
+
+/** Once encoded. It adds about 12 modules to the side of a QR code. */
+const maxTitleBytes = 90;
+
+/** Gives `title=TEXT`, cut short if need be. */
+export function writeTitle(title: string): string {
+  // A messenger would take a full stop or a hyphen at the end for its own sentence's.
+  const encoded = (text: string) =>
+    new URLSearchParams({ title: text }).toString().replace(/[*.-]$/, (last) => `%${last.charCodeAt(0).toString(16)}`);
+  const letters = [...title];
+  let part = encoded(title);
+  while (part.length > "title=".length + maxTitleBytes) {
+    letters.pop();
+    part = encoded(`${letters.join("").trimEnd()}…`);
+  }
+  return part;
+}
+
+/** Anyone can have written it. */
+export function readTitle(link: string): string {
+  const title = new URLSearchParams(/&(title=[^&]*)/.exec(link)?.[1]).get("title") ?? "";
+  return title
+    .replace(/[\p{Cc}\s]+/gu, " ")
+    .trim()
+    .slice(0, limits.name);
 }
 
 /** Finds a map's link in a pasted message. An invitation without an address is taken to be for `here`. */

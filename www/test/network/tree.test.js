@@ -40,7 +40,10 @@ test("tabs split cells by height, cut a country, and start a query deep in the t
   const writer = await scene.open();
   await fromMenu(writer, "Make a map");
   await panel(writer).getByRole("textbox").fill("Earthquakes");
+  await panel(writer).getByText("Advanced").click();
   await panel(writer).getByLabel("Axis for heights or depths").selectOption({ label: "Up to about 1,000" });
+  // It is a map of the whole world, which the page asks about.
+  writer.once("dialog", (dialog) => dialog.accept());
   await press(writer, "Make the map");
   await writer.waitForFunction(() => document.title.includes("Earthquakes"));
   scene.link = (await writer.evaluate(() => window.quadring.info())).links.contributor;
