@@ -58,7 +58,7 @@ async function printed(page, name, options) {
   await page.pdf({ path: `${stem}.pdf`, displayHeaderFooter: true, ...options });
   const facts = run("pdfinfo", `${stem}.pdf`);
   assert.match(facts, /^Pages: +1$/m);
-  run("pdftoppm", "-r", "70", "-png", "-singlefile", `${stem}.pdf`, stem);
+  run("pdftoppm", "-r", "110", "-png", "-singlefile", `${stem}.pdf`, stem);
   return {
     paper: /^Page size:.*\((\w+)\)/m.exec(facts)[1],
     words: run("pdftotext", `${stem}.pdf`, "-").replace(/\s+/g, " ").trim(),

@@ -73,12 +73,12 @@ export function usePlaceSearch(onChoose?: (box: BBox) => void) {
     if (query && query !== awaited.value) underWay.current = run(query);
     await underWay.current;
   }
-  /** Looks up what is only typed so far. Gives false if the user has yet to see an error or a choice. */
+  /** Looks up what is only typed so far. Gives false if the user has yet to see the answer: a name may mislead. */
   async function settle(): Promise<boolean> {
     const query = text.value.trim();
     if (!query || query === outcome.value?.query) return true;
     await submit();
-    return outcome.value?.query === query && outcome.value.places.length === 1;
+    return Array.isArray(readCoordinates(query));
   }
   return { input, text, outcome, chosen, awaited, choose, submit, settle };
 }
