@@ -137,6 +137,7 @@ test("a citizen is asked what the answers call for, also after a reload", async 
     "Bore holes; Fungus",
     "3",
   ]);
+  await sees(organiser.getByRole("region", { name: "Legend" }), /^Yes$/);
   await press(organiser, "Table");
   await until("the table", async () => String(await column(organiser, "Signs")) === "Bore holes; Fungus");
   await closePanel(organiser);

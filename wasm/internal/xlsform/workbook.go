@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/quadring/quadring/shared/format/batch"
 	"github.com/quadring/quadring/shared/format/table"
@@ -59,7 +60,8 @@ func (r row) in(languages []string, name string) (text string, foreign bool) {
 			}
 		}
 	}
-	return r.get(name), false
+	text = r.get(name)
+	return text, text != ""
 }
 
 func openWorkbook(data []byte) (w workbook, err error) {
@@ -110,12 +112,20 @@ func openFile(data []byte) (*xlsx.Workbook, error) {
 
 type sheetReader struct {
 	book *xlsx.Workbook
-	// spellings has each language as it was first written, since sheets differ in spaces and capitals.
+	// spellings has each language as it was first written, since sheets differ in spaces, brackets and capitals.
 	spellings map[string]string
 }
 
 func (s sheetReader) spell(language string) string {
-	key := strings.ToLower(strings.Join(strings.Fields(language), ""))
+	key := strings.ToLower(strings.Map(func(letter rune) rune {
+		if unicode.IsSpace(letter) || unicode.IsPunct(letter) {
+			return -1
+		}
+		return letter
+	}, language))
+	if key == "" {
+		return ""
+	}
 	if s.spellings[key] == "" {
 		s.spellings[key], _ = fit(language, maxQuoted)
 	}
@@ -159,9 +169,11 @@ var columnAliases = map[string]string{
 	"image": "media", "big-image": "media", "audio": "media", "video": "media",
 }
 
-// column takes one colon as it takes two, like older forms.
+// colons are the ways to set a heading's language apart. Older forms have one, and Chinese keyboards wide ones.
+var colons = strings.NewReplacer("::", ":", "：：", ":", "：", ":")
+
 func (s sheetReader) column(heading string) column {
-	name, language, _ := strings.Cut(strings.ReplaceAll(heading, "::", ":"), ":")
+	name, language, _ := strings.Cut(colons.Replace(heading), ":")
 	if strings.EqualFold(name, "bind") {
 		name, language = language, ""
 	}

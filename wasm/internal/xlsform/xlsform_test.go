@@ -162,7 +162,7 @@ func TestRanges(t *testing.T) {
 func TestLanguages(t *testing.T) {
 	forms := testkit.Must(Read(book(
 		"Survey ", "type|name|label::English (en)|label:Swahili (sw)|hint::English (en)\nselect_one yn|a|Open?|Wazi?\ntext|b|Name||In full",
-		"CHOICES", "list name|name|label::english(en)|label::Swahili (sw)\nyn|y|Yes|Ndiyo\nyn|n|No|Hapana",
+		"CHOICES", "list name|name|label::english(en)|label：：Swahili（sw）\nyn|y|Yes|Ndiyo\nyn|n|No|Hapana",
 		"settings", "form_id|default_language\nx|Swahili(sw)",
 	), pageLimits))
 	expect(t, "languages", brief(forms), "["+
