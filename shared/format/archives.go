@@ -44,6 +44,9 @@ func (s Source) expand(budget *unpack.Budget, depth int) ([]Source, error) {
 	if !isZip(s.Data) {
 		return s.layers(), nil
 	}
+	if archive, folder := findExport(budget, bytes.NewReader(s.Data), int64(len(s.Data))); archive != nil {
+		return s.openExport(archive, folder)
+	}
 	archive, err := budget.OpenZip(s.Data)
 	switch {
 	case err != nil:

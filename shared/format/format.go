@@ -72,6 +72,8 @@ type Report struct {
 	Warnings []string     `json:"warnings,omitempty"`
 	// Private has the properties that are named as private, such as private_latitude.
 	Private []string `json:"private,omitempty"`
+	// Photos counts those that come with the features of an exported zip.
+	Photos int `json:"photos,omitempty"`
 }
 
 // Dataset is what a source holds.
@@ -85,6 +87,10 @@ type Dataset struct {
 	Raster *raster.Raster
 	// Pictures are the JPEGs of a KMZ, by the text of the properties that stand for them.
 	Pictures map[string][]byte
+
+	// origin is an export's. In its photoColumns, the names of photoFiles stand for those.
+	origin                   *origin
+	photoColumns, photoFiles map[string]bool
 }
 
 // ErrNothing says that a file was read, but has nothing that can go on a map.
@@ -150,7 +156,14 @@ func (r *reading) read() error {
 	if err := cmp.Or(r.refusal, r.readByContent()); err != nil {
 		return err
 	}
-	return r.finish()
+	if r.source.origin == nil {
+		return r.finish()
+	}
+	r.restoreValues()
+	if err := r.finish(); err != nil {
+		return err
+	}
+	return r.findPhotos()
 }
 
 // declare takes the first system that is named.

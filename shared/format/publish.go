@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"hash/crc32"
+	"math"
 	"slices"
 
 	"github.com/paulmach/orb"
@@ -38,15 +40,16 @@ func (l Layer) Publish(ctx context.Context, sets []Dataset) error {
 	sets, _ = Together(sets)
 	done, total := 0, 0
 	for _, set := range sets {
-		if total += len(set.Features) + len(set.Pictures); set.Photo != nil {
+		if total += len(set.Features) + len(set.Pictures) + len(set.photoFiles); set.Photo != nil {
 			total++
 		} else if set.Raster != nil {
 			total += set.Raster.TileCount()
 		}
 	}
 	advance := func(count int) {
-		done += count
-		l.Progress(done, total)
+		if done += count; total > 0 {
+			l.Progress(done, total)
+		}
 	}
 	var all []geo.Feature
 	for _, set := range sets {
@@ -58,7 +61,7 @@ func (l Layer) Publish(ctx context.Context, sets []Dataset) error {
 			advance(1)
 		case set.Raster != nil:
 			err = l.putTiles(ctx, set.Raster, advance)
-		case len(set.Pictures) > 0:
+		case len(set.Pictures)+len(set.photoFiles) > 0:
 			err = l.attachPictures(ctx, set, advance)
 		}
 		if err != nil {
@@ -98,20 +101,22 @@ func Together(sets []Dataset) (ready []Dataset, renamed int) {
 	return ready, renamed
 }
 
+func centre(feature geo.Feature) orb.Point { return feature.Geometry.Shape.Bound().Center() }
+
 // attach stores a photo and its thumbnail, and gives the JSON that refers to them.
-func (l Layer) attach(original []byte, feature geo.Feature) (string, error) {
-	full, thumbnail, err := photo.Prepare(original)
+func (l Layer) attach(original []byte, prepare func([]byte) (full, thumbnail []byte, err error), at orb.Point) (string, error) {
+	full, thumbnail, err := prepare(original)
 	var references [2]string
 	for i, content := range [][]byte{full, thumbnail} {
 		if err == nil {
-			references[i], err = l.Attach(content, feature.Geometry.Shape.Bound().Center())
+			references[i], err = l.Attach(content, at)
 		}
 	}
 	return fmt.Sprintf(`{"thumbnail":%s,"photo":%s}`, batch.AppendString(nil, references[1]), batch.AppendString(nil, references[0])), err
 }
 
 func (l Layer) attachPhoto(feature *geo.Feature, original []byte) error {
-	stored, err := l.attach(original, *feature)
+	stored, err := l.attach(original, photo.Prepare, centre(*feature))
 	properties := batch.PropertiesOf(*feature)
 	properties.JSON("photo", stored)
 	feature.Properties = properties.Bytes()
@@ -125,17 +130,38 @@ func (l Layer) attachPictures(ctx context.Context, set Dataset, advance func(int
 		var properties batch.Properties
 		for name, value := range batch.Members(feature) {
 			text, _ := batch.String(value)
-			if original := set.Pictures[text]; original != nil && stored[text] == "" {
-				if stored[text], err = l.attach(original, feature); cmp.Or(err, ctx.Err()) != nil {
+			if set.Pictures[text] == nil && (!set.photoColumns[name] || !set.photoFiles[text]) {
+				properties.JSON(name, string(value))
+				continue
+			}
+			if stored[text] == "" {
+				if stored[text], err = l.attachPicture(set, text, centre(feature)); cmp.Or(err, ctx.Err()) != nil {
 					return fmt.Errorf("%.100s: %w", text, cmp.Or(err, ctx.Err()))
 				}
 				advance(1)
 			}
-			properties.JSON(name, cmp.Or(stored[text], string(value)))
+			properties.JSON(name, stored[text])
 		}
-		set.Features[i].Properties = properties.Bytes()
+		if feature.Properties != nil {
+			set.Features[i].Properties = properties.Bytes()
+		}
 	}
 	return nil
+}
+
+func (l Layer) attachPicture(set Dataset, name string, at orb.Point) (string, error) {
+	if set.origin == nil {
+		return l.attach(set.Pictures[name], photo.Prepare, at)
+	}
+	original, err := set.origin.photo(name)
+	if err != nil {
+		return "", err
+	}
+	// An attachment is named by its content and place. A step of under a millimetre, which differs by layer,
+	// keeps this one apart from the photo that was exported, so deleting either leaves the other.
+	step := float64(1+crc32.ChecksumIEEE(l.Salt)%50_000) * 1e-13
+	at[0] -= math.Copysign(step, at[0])
+	return l.attach(original, photo.Reuse, at)
 }
 
 func (l Layer) putTiles(ctx context.Context, r *raster.Raster, advance func(int)) error {

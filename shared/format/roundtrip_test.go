@@ -87,6 +87,9 @@ func expectImport(t *testing.T, file []byte, want []geo.Feature) {
 
 func TestExportThenImportGivesTheSameFeatures(t *testing.T) {
 	for _, format := range export.Formats {
+		if format.Name == "xlsx" {
+			continue // Reading trims its cells, so it has tests of its own.
+		}
 		t.Run(format.Name, func(t *testing.T) {
 			for _, want := range [][]geo.Feature{held(format.Name), travellers[1:2]} {
 				expectImport(t, exported(format.Name, want), want)
@@ -131,6 +134,9 @@ func byGDAL(t *testing.T, args ...string) (all []geo.Feature) {
 
 func TestGDALReadsEveryExport(t *testing.T) {
 	for _, format := range export.Formats {
+		if format.IsArchive() {
+			continue // These have tests of their own.
+		}
 		t.Run(format.Name, func(t *testing.T) {
 			t.Parallel()
 			want := held(format.Name)

@@ -38,6 +38,8 @@ type Source struct {
 	layer *geopackage.Layer
 	// pictures are the JPEGs in a KML file's archive, by name.
 	pictures map[string][]byte
+	// origin is nil unless the source is a layer of a zip or a workbook that Quadring wrote.
+	origin *origin
 	// parts are files that make one data set together, and title is the name that such a file has there.
 	parts []Source
 	title string

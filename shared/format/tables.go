@@ -54,9 +54,6 @@ func (r *reading) readWorkbook() error {
 	if err != nil {
 		return err
 	}
-	for _, sheet := range book.Sheets {
-		r.Sheets = append(r.Sheets, sheet.Name)
-	}
 	sheet, err := r.chooseSheet(book)
 	if err != nil {
 		return err
@@ -72,6 +69,12 @@ func (r *reading) readWorkbook() error {
 
 // chooseSheet takes the only sheet with positions, or else the only one with rows.
 func (r *reading) chooseSheet(book *xlsx.Workbook) (*xlsx.Sheet, error) {
+	if r.source.origin != nil {
+		return r.exportedSheet(book)
+	}
+	for _, sheet := range book.Sheets {
+		r.Sheets = append(r.Sheets, sheet.Name)
+	}
 	if wanted := r.options.Sheet; wanted != "" {
 		if i := slices.IndexFunc(r.Sheets, func(name string) bool { return strings.EqualFold(name, wanted) }); i >= 0 {
 			return book.Sheets[i], nil

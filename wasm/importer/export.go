@@ -3,27 +3,35 @@
 package main
 
 import (
-	"bytes"
+	"encoding/json"
+	"errors"
 	"fmt"
+	"syscall/js"
+	"time"
 
 	"github.com/quadring/quadring/shared/format/export"
 	"github.com/quadring/quadring/shared/format/geojson"
-	"github.com/quadring/quadring/shared/format/table"
 	"github.com/quadring/quadring/wasm/bridge"
 )
+
+// mapArguments are a map's id, and the layers of its settings.
+type mapArguments struct {
+	ID     string
+	Layers json.RawMessage
+}
+
+func (a mapArguments) described() export.Map {
+	return export.Map{ID: a.ID, Forms: export.ParseForms(a.Layers)}
+}
 
 type exportArguments struct {
 	Format  string
 	Names   []string
 	Options export.Options
+	Map     mapArguments
 }
 
-// overflow is that of the last export. It has a call of its own, as a result is either bytes or JSON.
-var overflow table.Overflow
-
-func lastOverflow(bridge.Call, struct{}) (any, error) { return overflow, nil }
-
-// write exports layers that come as GeoJSON.
+// write exports layers that come as GeoJSON. The page gets the file piece by piece, and is asked for each photo.
 func write(call bridge.Call, a exportArguments) (any, error) {
 	output, err := export.Find(a.Format)
 	if err != nil {
@@ -36,7 +44,23 @@ func write(call bridge.Call, a exportArguments) (any, error) {
 			return nil, fmt.Errorf("layer %q: %w", a.Names[i], err)
 		}
 	}
-	var file bytes.Buffer
-	overflow, err = output.WriteWith(&file, a.Options, layers...)
-	return bridge.Bytes(file.Bytes()), err
+	m := a.Map.described()
+	m.Progress, m.Time = progress, time.Now()
+	m.Photo = func(reference string) ([]byte, error) {
+		answer := ask(call, "attachment", reference)
+		if answer.Type() == js.TypeString {
+			return nil, errors.New(answer.String())
+		}
+		content := make([]byte, answer.Length())
+		js.CopyBytesToGo(content, answer)
+		return content, nil
+	}
+	return output.WriteMap(call, pieces{call}, a.Options, m, layers...)
+}
+
+type pieces struct{ call bridge.Call }
+
+func (p pieces) Write(piece []byte) (int, error) {
+	ask(p.call, "piece", nil, piece)
+	return len(piece), nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/quadring/quadring/shared/format"
 	"github.com/quadring/quadring/shared/format/batch"
+	"github.com/quadring/quadring/shared/format/export"
 	"github.com/quadring/quadring/shared/format/geojson"
 	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/wasm/bridge"
@@ -34,8 +35,12 @@ type item struct {
 	skipped []batch.Skip
 }
 
-func openItems(files []format.File) (items []*item, err error) {
+func openItems(files []format.File) ([]*item, error) {
 	sources, err := format.Open(files)
+	return itemsOf(sources), err
+}
+
+func itemsOf(sources []format.Source) (items []*item) {
 	photos := new(item)
 	for _, source := range sources {
 		one := new(item)
@@ -48,7 +53,7 @@ func openItems(files []format.File) (items []*item, err error) {
 		}
 		one.sources = append(one.sources, source)
 	}
-	return items, err
+	return items
 }
 
 // preview is a report, with the first of its skipped rows.
@@ -57,13 +62,14 @@ type preview struct {
 	SkippedCount int                   `json:"skippedCount"`
 	Question     *batch.AmbiguousError `json:"question,omitempty"`
 	Error        string                `json:"error,omitempty"`
+	Home         *home                 `json:"home,omitempty"`
 	// Tiles counts a raster's.
 	Tiles int `json:"tiles,omitempty"`
 	// Sample is the geometry of some features, spread evenly through the file.
 	Sample []json.RawMessage `json:"sample,omitempty"`
 }
 
-func (it *item) read(ctx context.Context, options format.Options) (p preview) {
+func (it *item) read(ctx context.Context, options format.Options, m export.Map) (p preview) {
 	it.sets = nil
 	if it.Photos > 1 {
 		p.Report = it.readPhotos(ctx)
@@ -75,6 +81,10 @@ func (it *item) read(ctx context.Context, options format.Options) (p preview) {
 	it.skipped, p.SkippedCount, p.Skipped = p.Skipped, len(p.Skipped), p.Skipped[:min(len(p.Skipped), previewSkips)]
 	vertices := 0
 	for _, set := range it.sets {
+		if set.IsExport() {
+			layer := set.Home(m)
+			p.Home = &home{layer.ID, layer.Name}
+		}
 		if set.Raster != nil {
 			p.Tiles = set.Raster.TileCount()
 		}

@@ -27,6 +27,8 @@ type arguments struct {
 	Names   []string
 	Item    int
 	Options format.Options
+	Size    int64
+	Map     mapArguments
 
 	Layer, Author string
 	Levels        [2]int
@@ -44,23 +46,25 @@ func main() {
 			items, err = openItems(files)
 			return items, err
 		}),
+		"openExport": bridge.Takes(func(_ bridge.Call, a arguments) (_ any, err error) {
+			items, err = openExport(a.Names[0], a.Size)
+			return items, err
+		}),
 		"read": bridge.Takes(func(call bridge.Call, a arguments) (any, error) {
-			return items[a.Item].read(call, a.Options), nil
+			return items[a.Item].read(call, a.Options, a.Map.described()), nil
 		}),
 		"skipped": bridge.Takes(func(_ bridge.Call, a arguments) (any, error) { return items[a.Item].skippedText(), nil }),
-		"publish": bridge.Takes(func(call bridge.Call, a arguments) (any, error) { return nil, publish(call, a, items[a.Item].sets) }),
+		"publish": bridge.Takes(func(call bridge.Call, a arguments) (any, error) { return publish(call, a, items[a.Item].sets) }),
 		"export":  bridge.Takes(write),
-
-		"overflow": bridge.Takes(lastOverflow),
-		"xlsform":  bridge.Takes(readForm),
+		"xlsform": bridge.Takes(readForm),
 	}, func(error) string { return "bad-input" })
 }
 
 func progress(fraction float64) { js.Global().Call("quadringProgress", fraction) }
 
-// ask hands the page a write, and waits until it is ready for more. A page whose
+// ask hands the page a write or a request, and waits for its answer. A page whose
 // write has failed ends the worker instead.
-func ask(call bridge.Call, kind string, details any, buffers ...[]byte) string {
+func ask(call bridge.Call, kind string, details any, buffers ...[]byte) js.Value {
 	text, _ := json.Marshal(details) // Details are plain values.
 	arrays := make([]any, len(buffers))
 	for i, buffer := range buffers {
@@ -68,9 +72,9 @@ func ask(call bridge.Call, kind string, details any, buffers ...[]byte) string {
 		js.CopyBytesToJS(array, buffer)
 		arrays[i] = array
 	}
-	answers := make(chan string, 1)
+	answers := make(chan js.Value, 1)
 	reply := js.FuncOf(func(_ js.Value, args []js.Value) any {
-		answers <- args[0].String()
+		answers <- args[0]
 		return nil
 	})
 	defer reply.Release()
@@ -78,14 +82,19 @@ func ask(call bridge.Call, kind string, details any, buffers ...[]byte) string {
 	return <-answers
 }
 
-func publish(call bridge.Call, a arguments, sets []format.Dataset) error {
+// publish counts the features of an export that it left out, as the layer has them.
+func publish(call bridge.Call, a arguments, sets []format.Dataset) (already int, err error) {
 	author, err := hex.DecodeString(a.Author)
+	if err == nil && sets[0].IsExport() {
+		sets = []format.Dataset{sets[0]}
+		sets[0], already, err = bringHome(call, a.Map.described(), a.Layer, sets[0])
+	}
 	if err != nil {
-		return err
+		return 0, err
 	}
 	tree := quadtree.Globe(a.Levels[0], a.Levels[1])
 	tree.Height = a.Height
-	return format.Layer{
+	return already, format.Layer{
 		Tree: tree, Salt: append(author, a.Layer...), BatchBytes: batchBytes,
 		PutPacks: func(packs []pack.Pack) error {
 			// The page needs the ids to undo the import.
@@ -112,7 +121,9 @@ func publish(call bridge.Call, a arguments, sets []format.Dataset) error {
 			ask(call, "tiles", places, buffers...)
 			return nil
 		},
-		Attach:   func(content []byte, at orb.Point) (string, error) { return ask(call, "photo", at, content), nil },
+		Attach: func(content []byte, at orb.Point) (string, error) {
+			return ask(call, "photo", at, content).String(), nil
+		},
 		Progress: func(done, total int) { progress(float64(done) / float64(total)) },
 	}.Publish(call, sets)
 }

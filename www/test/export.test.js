@@ -1,10 +1,12 @@
-// On a phone, somebody saves a map for a European Excel and for a strict GeoJSON reader.
+// On a phone, somebody saves a map for a European Excel, for a strict GeoJSON reader, and as a zip that comes back.
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { after, before, test } from "node:test";
-import { phone, startBrowser, startRelay } from "./harness.js";
-import { fromMenu, panel, press, review } from "./visit.js";
+import { newFolder, onPath, phone, startBrowser, startRelay, until } from "./harness.js";
+import { closePanel, fromMenu, panel, press, review, sees, stored } from "./visit.js";
 
 const clockwise = JSON.parse("[[0,0],[1,1],[1,0],[0,0]]");
 const story = "a".repeat(40_000);
@@ -12,10 +14,14 @@ let relay, browser, page;
 
 const choose = (name, value) => panel(page).getByRole("combobox", { name, exact: true }).selectOption(value);
 
-async function saved() {
+async function savedAs() {
   const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Save the file")]);
-  return readFileSync(await download.path(), "utf8");
+  const path = join(newFolder(), download.suggestedFilename());
+  await download.saveAs(path);
+  return path;
 }
+
+const saved = async () => readFileSync(await savedAs(), "utf8");
 
 before(async () => {
   [relay, browser] = await Promise.all([startRelay(), startBrowser()]);
@@ -68,4 +74,99 @@ test("a CSV has the chosen separators, and no formula", async () => {
   }
   assert.equal(await panel(page).getByRole("alert").count(), 0);
   await review(page, "export-separator");
+});
+
+test("a workbook says what it has cut short", async () => {
+  await choose("Layer", "");
+  await choose("Format", "xlsx");
+  const path = await savedAs();
+  await sees(panel(page).getByRole("alert"), "1 cell is too long for Excel and was cut short");
+  if (onPath("ogrinfo")) assert.match(String(execFileSync("ogrinfo", [path, "newts"])), /depth \(Real\) = 1.5/);
+});
+
+const spooled = () =>
+  page.evaluate(async () => {
+    const folder = await (await navigator.storage.getDirectory()).getDirectoryHandle("exports", { create: true });
+    return (await Array.fromAsync(folder.keys())).length;
+  });
+
+test("a zip with photos is saved by way of the disk, can be cancelled, and comes back once", async () => {
+  const jpeg = await page.evaluate(async () => {
+    const { quadring } = window;
+    const fields = [
+      { name: "q1", label: "Who is affected?", type: "text" },
+      { name: "pic", label: "Picture", type: "photo" },
+    ];
+    await quadring.create({ title: "Streets", layers: [{ id: "a1", name: "Street problems", fields }] });
+    const canvas = new OffscreenCanvas(400, 300);
+    canvas.getContext("2d").fillRect(0, 0, 99, 99);
+    const jpeg = new Uint8Array(await (await canvas.convertToBlob({ type: "image/jpeg" })).arrayBuffer());
+    const thumbnail = await quadring.attach(jpeg, [8, 47]);
+    const put = (id, photo) => {
+      const properties = { q1: ["on foot", "by bike"], pic: { thumbnail, photo } };
+      const geometry = { type: "Point", coordinates: [8, 47] };
+      return quadring.put([{ type: "Feature", id, geometry, properties }], { layer: "a1" });
+    };
+    await put("hole", thumbnail);
+    await put("lost", thumbnail.replace(/\/.{4}/, "/0000"));
+    // Padding takes the zip past what is gathered in memory, without the cost of storing it.
+    const { attachment } = quadring;
+    await put("padded", "padded");
+    quadring.attachment = async (reference) =>
+      reference === "padded" ? new Blob([jpeg, new Uint8Array(9e6)]).bytes() : attachment(reference);
+    return [...jpeg];
+  });
+  await fromMenu(page, "Export");
+  await choose("Format", "csv");
+  await choose("Separator", "commas");
+  assert.match(await saved(), /feature_id,Who is affected\?,Picture/);
+  await review(page, "export-names");
+
+  await choose("Format", "zip");
+  await page.evaluate(() => {
+    const { attachment } = window.quadring;
+    window.quadring.attachment = (reference) => {
+      if (window.stalled || reference !== "padded") return attachment(reference);
+      window.stalled = true;
+      return new Promise(() => {});
+    };
+  });
+  await press(page, "Save the file");
+  await sees(page, "Saving Streets.zip");
+  await until("the stalled photo", () => page.evaluate(() => window.stalled));
+  await review(page, "export-progress");
+  await press(page, "Cancel");
+  await page.getByText("Saving Streets.zip").waitFor({ state: "detached" });
+
+  const path = await savedAs();
+  await sees(panel(page).getByRole("alert"), "1 photo could not be read");
+  assert.equal(await spooled(), 1);
+  await review(page, "export-zip");
+
+  async function bringBack(outcome) {
+    await fromMenu(page, "Add a file");
+    await page.getByLabel("Choose files").setInputFiles(path);
+    await sees(panel(page), "stay as text: photos/Street-problems/lost.jpg");
+    await review(page, "import-zip");
+    await press(page, "Add 3 items");
+    await sees(page, outcome);
+    const features = await stored(page, "the reports", ({ length }) => length === 3);
+    return features.find(({ id }) => id === "hole");
+  }
+  const bytesOf = ({ photo }) => page.evaluate(async (r) => [...(await window.quadring.attachment(r))], photo);
+
+  await closePanel(page);
+  await page.evaluate(() => window.quadring.remove(["hole"]));
+  const same = await bringBack("Added 1 item to “Street problems”. 2 items are in the map already");
+  assert.deepEqual([same.quadring.layer, same.properties.q1], ["a1", ["on foot", "by bike"]]);
+  assert.deepEqual(await bytesOf(same.properties.pic), jpeg);
+
+  await page.evaluate(() => window.quadring.create({ title: "Next year" }));
+  const other = await bringBack("Added 3 items to “Street problems”");
+  assert.deepEqual(Object.keys(other.properties), ["Who is affected?", "Picture"]);
+  assert.deepEqual(await bytesOf(other.properties.Picture), jpeg);
+  await press(page, "Table");
+  await page.locator("tbody tr", { hasNotText: "missing" }).first().getByRole("button").click();
+  await page.waitForFunction(() => document.querySelector("section.panel img")?.naturalWidth > 0);
+  await review(page, "import-zip-report");
 });

@@ -16,7 +16,7 @@ func convertCommand() *cobra.Command {
 		Use: "convert FILE...", Short: "Print what an import would store, without joining a map", Args: cobra.MinimumNArgs(1),
 		Example: "  quadring convert trees.csv\n  quadring convert parcels.shp -o parcels.kml",
 		RunE: func(command *cobra.Command, args []string) error {
-			write, err := to.writer()
+			write, err := to.writer(command.Context())
 			if err != nil {
 				return err
 			}
@@ -24,6 +24,7 @@ func convertCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			warnOfRepeatedIDs(sets)
 			sets, _ = format.Together(sets)
 			var all export.Layer
 			for _, set := range sets {

@@ -58,11 +58,7 @@ func (r *fileReader) read(ctx context.Context, names []string) (sets []format.Da
 	}
 	// The files are most of the heap, and by default garbage may grow to as much again.
 	defer debug.SetGCPercent(debug.SetGCPercent(readingGCPercent))
-	files, err := loadWithCompanions(names)
-	if err != nil {
-		return nil, err
-	}
-	sources, err := format.Open(files)
+	sources, err := openSources(names)
 	if err != nil {
 		return nil, err
 	}
@@ -93,10 +89,53 @@ func (r *fileReader) read(ctx context.Context, names []string) (sets []format.Da
 	if len(sets) == 0 {
 		return nil, format.ErrNothing
 	}
+	return sets, nil
+}
+
+// warnOfRepeatedIDs is for data sets that go into one layer.
+func warnOfRepeatedIDs(sets []format.Dataset) {
 	if _, renamed := format.Together(sets); renamed > 0 {
 		warn(fmt.Errorf("%d features have an id that an earlier file uses, and get new ids", renamed))
 	}
-	return sets, nil
+}
+
+func openSources(names []string) (sources []format.Source, err error) {
+	var others []string
+	for _, name := range names {
+		layers, err := openExport(name)
+		if err != nil {
+			return nil, err
+		} else if layers == nil {
+			others = append(others, name)
+		}
+		sources = append(sources, layers...)
+	}
+	if others == nil {
+		return sources, nil
+	}
+	files, err := loadWithCompanions(others)
+	if err != nil {
+		return nil, err
+	}
+	rest, err := format.Open(files)
+	return append(sources, rest...), err
+}
+
+// openExport leaves an exported zip open until the command ends, so that its photos need not be in memory.
+func openExport(name string) ([]format.Source, error) {
+	info, err := os.Stat(name)
+	if name == "-" || err != nil || !info.Mode().IsRegular() {
+		return nil, nil //nolint:nilerr // Reading it as any other file says what is wrong.
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	sources, err := format.OpenExport(filepath.ToSlash(name), file, info.Size())
+	if sources == nil {
+		file.Close()
+	}
+	return sources, err
 }
 
 func (r *fileReader) report(name string, set format.Dataset) {
@@ -112,7 +151,7 @@ func (r *fileReader) report(name string, set format.Dataset) {
 	if set.System != "" {
 		how = append(how, set.System)
 	}
-	what := counted(set.Count, "feature")
+	what := summary(set.Count, set.Photos)
 	if set.Raster != nil {
 		what = fmt.Sprintf("a raster of zooms %d to %d", set.Raster.MinZoom, set.Raster.MaxZoom)
 	}
@@ -134,6 +173,13 @@ func counted(count int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprint(count, " ", noun)
+}
+
+func summary(features, photos int) string {
+	if photos == 0 {
+		return counted(features, "feature")
+	}
+	return counted(features, "feature") + " and " + counted(photos, "photo")
 }
 
 // printable keeps a file's text from steering the terminal.

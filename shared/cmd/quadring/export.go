@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -17,35 +19,66 @@ func init() { register(exportCommand) }
 
 func exportCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use: "export LINK", Short: "Write a map, or part of it, as GeoJSON, CSV, GPX or KML", Args: cobra.ExactArgs(1),
-		Example: "  quadring export LINK -o map.geojson\n  quadring export LINK --bbox 24,60,25,61 --layer trees -o trees.csv",
+		Use: "export LINK", Short: "Write a map, or part of it, as GeoJSON, CSV, xlsx, GPX, KML, or a zip with its photos", Args: cobra.ExactArgs(1),
+		Example: "  quadring export LINK -o map.zip   # tables, GeoJSON and photos\n  quadring export LINK -o map.geojson\n" +
+			"  quadring export LINK --bbox 24,60,25,61 --layer trees -o trees.xlsx",
 	}
 	selected, out := selectionFlags(command.Flags()), outputFlags(command.Flags())
+	command.Flags().Lookup("format").Usage = "geojson, geojsonl, csv, xlsx, gpx, kml or zip; by default the file's extension, or geojson"
+	command.Flags().BoolVar(&out.options.Names, "names", false, "call layers and questions by their names, not their ids, as xlsx and zip always do")
 	command.RunE = func(command *cobra.Command, args []string) error {
+		ctx := command.Context()
 		q, err := selected.question()
 		if err != nil {
 			return err
 		}
-		write, err := out.writer()
+		format, err := out.find()
 		if err != nil {
 			return err
 		}
-		return withMapOrCopy(command.Context(), args[0], func(p *peer.Peer) error {
-			meter := progress.meter("reading the map")
-			found, err := p.AskAll(command.Context(), q)
-			if meter.clear(); err != nil {
+		return withMapOrCopy(ctx, args[0], func(p *peer.Peer) error {
+			hits, err := readForExport(ctx, p, q)
+			var m export.Map
+			if err == nil && (format.IsArchive() || out.options.Names) {
+				m, err = describe(ctx, p)
+			}
+			if err != nil {
 				return fmt.Errorf("nothing was written: %w", err)
 			}
-			if q.Near == nil {
-				slices.SortFunc(found.Hits, byID)
+			m.Photo = func(reference string) ([]byte, error) { return p.Attachment(ctx, reference) }
+			report, err := out.write(ctx, format, m, byLayer(hits))
+			if err != nil {
+				return err
 			}
-			if err = write(byLayer(found.Hits)...); err == nil {
-				fmt.Fprintf(os.Stderr, "exported %d features\n", len(found.Hits))
-			}
-			return err
+			fmt.Fprintf(os.Stderr, "exported %s\n", summary(len(hits), report.Photos))
+			return missingPhotos(report.Missing)
 		})
 	}
 	return command
+}
+
+func readForExport(ctx context.Context, p *peer.Peer, q peer.Question) (hits []index.Hit, err error) {
+	defer progress.meter("reading the map").clear()
+	found, err := p.AskAll(ctx, q)
+	if id := q.Layer; err == nil && len(found.Hits) == 0 {
+		if q.Layer, err = layerID(ctx, p, id); err == nil && q.Layer != id {
+			found, err = p.AskAll(ctx, q)
+		}
+	}
+	if q.Near == nil {
+		slices.SortFunc(found.Hits, byID)
+	}
+	return found.Hits, err
+}
+
+var errMissingPhotos = errors.New("the zip is written, but is incomplete")
+
+func missingPhotos(missing []export.Missing) error {
+	if len(missing) == 0 {
+		return nil
+	}
+	return fmt.Errorf("%w: %s could not be read, as its missing-photos.txt lists. The first is %s: %s",
+		errMissingPhotos, counted(len(missing), "photo"), missing[0].File, printable(missing[0].Cause))
 }
 
 // byID makes a file the same each time, and puts the rows of an import back in their order.

@@ -79,6 +79,8 @@ func run() int {
 	case errors.Is(err, peer.ErrIncomplete):
 		advise(err)
 		return exitIncomplete
+	case errors.Is(err, errMissingPhotos):
+		return exitIncomplete
 	}
 	return exitError
 }

@@ -29,10 +29,7 @@ type console struct {
 	drawn int
 }
 
-var progress = func() *console {
-	info, err := os.Stderr.Stat()
-	return &console{out: os.Stderr, terminal: err == nil && info.Mode()&os.ModeCharDevice != 0 && os.Getenv("TERM") != "dumb"}
-}()
+var progress = &console{out: os.Stderr, terminal: isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb"}
 
 // write takes the place of the meter's line. Spaces erase it, as old Windows consoles have no escapes.
 func (c *console) write(text string) {

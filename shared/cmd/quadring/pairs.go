@@ -38,7 +38,7 @@ func pairsCommand() *cobra.Command {
 		if j.Left, err = selected.question(); err != nil {
 			return err
 		}
-		write, err := out.writer()
+		write, err := out.writer(command.Context())
 		if err = cmp.Or(err, j.Validate()); err != nil {
 			return err
 		}

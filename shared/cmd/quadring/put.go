@@ -5,14 +5,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
+	"slices"
 	"sync/atomic"
 
 	"github.com/paulmach/orb"
 	"github.com/spf13/cobra"
 
 	"github.com/quadring/quadring/shared/format"
+	"github.com/quadring/quadring/shared/format/export"
 	"github.com/quadring/quadring/shared/format/raster"
+	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/pack"
 	"github.com/quadring/quadring/shared/peer"
 )
@@ -33,13 +37,58 @@ func putCommand() *cobra.Command {
 				return err
 			}
 			return withLink(command.Context(), args[0], func(p *peer.Peer) error {
-				return publish(command.Context(), p, cmp.Or(layer, peer.DefaultLayer), sets)
+				layers, err := sortIntoLayers(command.Context(), p, layer, sets)
+				if err != nil {
+					return fmt.Errorf("nothing was stored: %w", err)
+				}
+				for _, id := range slices.Sorted(maps.Keys(layers)) {
+					warnOfRepeatedIDs(layers[id])
+					if err := publish(command.Context(), p, id, layers[id]); err != nil {
+						return err
+					}
+				}
+				return warnIfAlone(p, "the features stay")
 			})
 		},
 	}
-	command.Flags().StringVar(&layer, "layer", peer.DefaultLayer, "the layer to add to")
+	command.Flags().StringVar(&layer, "layer", "", `the layer to add to; without it "default", but an exported zip or workbook goes to its own layers`)
 	files.addFlags(command)
 	return command
+}
+
+// sortIntoLayers gives the data sets by their layers' ids. An export loses what the map has already.
+func sortIntoLayers(ctx context.Context, p *peer.Peer, layer string, sets []format.Dataset) (layers map[string][]format.Dataset, err error) {
+	var m export.Map
+	if slices.ContainsFunc(sets, format.Dataset.IsExport) {
+		if m, err = describe(ctx, p); err != nil {
+			return nil, err
+		}
+	}
+	layers = map[string][]format.Dataset{}
+	for _, set := range sets {
+		home := formOf(m, layer)
+		if set.IsExport() && layer == "" {
+			home = set.Home(m)
+		}
+		home.ID = cmp.Or(home.ID, peer.DefaultLayer)
+		if set.IsExport() {
+			meter := progress.meter("reading the map")
+			found, err := p.AskAll(ctx, peer.Question{Layer: home.ID, Hidden: true})
+			if meter.clear(); err != nil {
+				return nil, fmt.Errorf("it is not known which features the map has already: %w", err)
+			}
+			present := make([]geo.Feature, len(found.Hits))
+			for i, hit := range found.Hits {
+				present[i] = hit.Feature()
+			}
+			var already int
+			if set, already = set.Into(m, home, present); already > 0 {
+				fmt.Fprintf(os.Stderr, "the layer %q has %s of the file already, and keeps its own\n", cmp.Or(home.Name, home.ID), counted(already, "feature"))
+			}
+		}
+		layers[home.ID] = append(layers[home.ID], set)
+	}
+	return layers, nil
 }
 
 func publish(ctx context.Context, p *peer.Peer, layer string, sets []format.Dataset) error {
@@ -73,9 +122,13 @@ func publish(ctx context.Context, p *peer.Peer, layer string, sets []format.Data
 		return err
 	}
 	fmt.Fprintf(os.Stderr, "stored %s\n", counted(int(stored.Load()), "feature"))
+	return nil
+}
+
+func warnIfAlone(p *peer.Peer, whatStays string) error {
 	status, err := p.Status()
 	if status.Peers == 1 {
-		warn(errors.New("nobody else is in the map: the features stay on this device until it joins again"))
+		warn(fmt.Errorf("nobody else is in the map: %s on this device until it joins again", whatStays))
 	}
 	return err
 }

@@ -3,6 +3,7 @@ package export
 
 import (
 	"bufio"
+	"context"
 	"fmt"
 	"io"
 	"path"
@@ -12,6 +13,7 @@ import (
 	"github.com/quadring/quadring/shared/format/batch"
 	"github.com/quadring/quadring/shared/format/geojson"
 	"github.com/quadring/quadring/shared/format/gpx"
+	"github.com/quadring/quadring/shared/format/internal/manifest"
 	"github.com/quadring/quadring/shared/format/kml"
 	"github.com/quadring/quadring/shared/format/table"
 	"github.com/quadring/quadring/shared/geo"
@@ -23,6 +25,8 @@ type Format struct {
 	Name string
 	// write leaves its errors for Flush to report.
 	write writer
+	// fill is in its place for a format that is a zip file inside.
+	fill func(*archive) error
 }
 
 type writer func(*bufio.Writer, []geo.Feature, Options) table.Overflow
@@ -33,16 +37,23 @@ type Options struct {
 	table.Dialect
 	// Rewind turns outer rings anticlockwise and holes clockwise, as RFC 7946 asks.
 	Rewind bool
+	// Names has layers and questions go by their names, not their ids, as they always do in xlsx and zip.
+	Names bool
 }
 
 // Formats lists them all, the usual one first.
 var Formats = []Format{
-	{"geojson", plain(writeCollection)},
-	{"geojsonl", plain(writeLines)},
-	{"csv", writeCSV},
-	{"gpx", plain(gpx.Write)},
-	{"kml", plain(kml.Write)},
+	{Name: "geojson", write: plain(writeCollection)},
+	{Name: "geojsonl", write: plain(writeLines)},
+	{Name: "csv", write: writeCSV},
+	{Name: "gpx", write: plain(gpx.Write)},
+	{Name: "kml", write: plain(kml.Write)},
+	{Name: "xlsx", fill: fillWorkbook},
+	{Name: "zip", fill: fillZip},
 }
+
+// IsArchive reports whether the format keeps layers apart, and always goes by names.
+func (f Format) IsArchive() bool { return f.fill != nil }
 
 // plain adapts a writer that has no options and no limits.
 func plain(write func(*bufio.Writer, []geo.Feature)) writer {
@@ -74,13 +85,13 @@ func Find(name string) (Format, error) {
 	return Format{}, fmt.Errorf("%q is not a format that can be written: use %s", name, strings.Join(names, ", "))
 }
 
-// Layer is the features of one layer.
+// Layer is the features of one layer. Its name is the layer's id in a map.
 type Layer struct {
 	Name     string
 	Features []geo.Feature
 }
 
-// Write writes one file. With several layers, each feature gains a first
+// Write writes one file. Where several layers share it, each feature gains a first
 // property that names its own: "layer", or "layer_2" and so on if that is taken.
 func (f Format) Write(w io.Writer, layers ...Layer) error {
 	_, err := f.WriteWith(w, Options{}, layers...)
@@ -89,13 +100,45 @@ func (f Format) Write(w io.Writer, layers ...Layer) error {
 
 // WriteWith is Write with options. For CSV, it also says what Excel would cut off.
 func (f Format) WriteWith(w io.Writer, options Options, layers ...Layer) (table.Overflow, error) {
+	report, err := f.WriteMap(context.Background(), w, options, Map{}, layers...)
+	return report.Overflow, err
+}
+
+// Report is what the user should know of a file that has been written.
+type Report struct {
+	table.Overflow
+	// Cut says that the long cells are cut short in the file itself, as a workbook's are.
+	Cut    bool     `json:"cut"`
+	Sheets []Sheets `json:"sheets,omitempty"`
+	// Photos counts those in a zip, and NamedPhotos those that a workbook only names.
+	Photos      int       `json:"photos"`
+	NamedPhotos int       `json:"namedPhotos"`
+	Missing     []Missing `json:"missing,omitempty"`
+}
+
+// WriteMap is WriteWith for the features of a map, which has names and photos for them.
+func (f Format) WriteMap(ctx context.Context, w io.Writer, options Options, m Map, layers ...Layer) (Report, error) {
+	if f.IsArchive() {
+		return writeArchive(ctx, w, options, m, layers, f.fill)
+	}
+	if options.Names {
+		all := m.Forms.name(layers)
+		layers = make([]Layer, len(all))
+		for i, layer := range all {
+			var change func(manifest.Column, []byte) []byte
+			if f.Name == "csv" {
+				change = joined
+			}
+			layers[i] = Layer{layer.Name, layer.rewritten(change)}
+		}
+	}
 	features := merge(layers)
 	if options.Rewind {
 		features = rewound(features)
 	}
 	out := bufio.NewWriterSize(w, 64<<10)
 	overflow := f.write(out, features, options)
-	return overflow, out.Flush()
+	return Report{Overflow: overflow}, out.Flush()
 }
 
 func merge(layers []Layer) (all []geo.Feature) {

@@ -68,3 +68,19 @@ func FuzzEXIF(f *testing.F) {
 		}
 	})
 }
+
+func TestReuseKeepsTheBytesOnlyOfAPhotoWithNothingToTakeAway(t *testing.T) {
+	bare, _, _ := Prepare(sideways(600, 300))
+	for name, c := range map[string]struct {
+		data []byte
+		kept bool
+	}{
+		"bare": {bare, true}, "cut short": {bare[:len(bare)-200], true},
+		"with a position": {sideways(600, 300), false}, "with a trailer": {append(slices.Clone(bare), "Exif"...), false},
+	} {
+		full, thumbnail, err := Reuse(c.data)
+		if err != nil || bytes.Equal(full, c.data) != c.kept || bytes.Contains(full, []byte("Exif")) || Check(thumbnail) != nil {
+			t.Errorf("%s: %d bytes of %d: %v", name, len(full), len(c.data), err)
+		}
+	}
+}

@@ -4,23 +4,10 @@ import (
 	"bufio"
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf16"
 
-	"github.com/paulmach/orb"
-
-	"github.com/quadring/quadring/shared/format/batch"
-	"github.com/quadring/quadring/shared/format/wkt"
 	"github.com/quadring/quadring/shared/geo"
-)
-
-// The columns that an export puts before the properties.
-const (
-	lonHeader = "longitude"
-	latHeader = "latitude"
-	wktHeader = "WKT"
-	idHeader  = "feature_id"
 )
 
 // What Excel holds. It cuts off the rest.
@@ -52,55 +39,24 @@ func WriteCSV(out *bufio.Writer, features []geo.Feature) { Dialect{}.Write(out, 
 // and CRLF. Flat points get two columns; anything else makes it a WKT column.
 // Errors are left for out.Flush to report.
 func (d Dialect) Write(out *bufio.Writer, features []geo.Feature) Overflow {
-	var names []string
-	columns := map[string]int{}
-	points, ids := true, false
-	for _, feature := range features {
-		_, point := feature.Geometry.Shape.(orb.Point)
-		points = points && point && feature.Geometry.Heights == nil
-		for name := range batch.Members(feature) {
-			if _, seen := columns[name]; !seen {
-				columns[name], names = len(names), append(names, name)
-			}
-			ids = ids || name == idHeader // so that it is not mistaken for the id
-		}
-		ids = ids || feature.ID != geo.ID{}
-	}
+	return d.WriteGrid(out, NewGrid(features, nil))
+}
 
-	header := []string{wktHeader}
-	if points {
-		header = []string{lonHeader, latHeader}
-	}
-	if ids {
-		header = append(header, idHeader)
-	}
-	lead := len(header)
-	w := rowWriter{out: out, delimiter: d.delimiter(), header: append(header, names...)}
-	cells := make([]Cell, len(w.header))
+// WriteGrid is Write for features that have been laid out.
+func (d Dialect) WriteGrid(out *bufio.Writer, grid Grid) Overflow {
+	w := rowWriter{out: out, delimiter: d.delimiter(), decimalComma: d.DecimalComma, header: grid.Header}
+	header := make([]Cell, len(w.header))
 	for i, name := range w.header {
-		cells[i] = Cell{Text: name, Kind: Text}
+		header[i] = Cell{Text: name, Kind: Text}
 	}
 	_, _ = out.WriteString("\ufeff")
-	w.write(cells)
-
-	for _, feature := range features {
-		clear(cells)
-		if point, _ := feature.Geometry.Shape.(orb.Point); points {
-			cells[0], cells[1] = d.number(strconv.FormatFloat(point[0], 'f', -1, 64)), d.number(strconv.FormatFloat(point[1], 'f', -1, 64))
-		} else if feature.Geometry.Shape != nil {
-			cells[0] = Cell{Text: string(wkt.Append(nil, feature.Geometry)), Kind: Literal}
-		}
-		if feature.ID.Numeric {
-			cells[lead-1] = d.number(feature.ID.Text)
-		} else if ids {
-			cells[lead-1] = Cell{Text: feature.ID.Text, Kind: Text}
-		}
-		for name, value := range batch.Members(feature) {
-			cells[lead+columns[name]] = d.cell(value)
-		}
+	w.write(header)
+	rows := 1
+	for cells := range grid.Rows {
 		w.write(cells)
+		rows++
 	}
-	w.overflow.ExtraRows = max(0, len(features)+1-ExcelRows)
+	w.overflow.ExtraRows = max(0, rows-ExcelRows)
 	return w.overflow
 }
 
@@ -111,31 +67,12 @@ func (d Dialect) delimiter() byte {
 	return ','
 }
 
-func (d Dialect) number(text string) Cell {
-	if d.DecimalComma {
-		text = strings.Replace(text, ".", ",", 1)
-	}
-	return Cell{Text: text, Kind: Literal}
-}
-
-func (d Dialect) cell(value []byte) Cell {
-	switch value[0] {
-	case 'n':
-		return Cell{}
-	case '"':
-		text, _ := batch.String(value)
-		return Cell{Text: text, Kind: Text}
-	case '[', '{', 't', 'f':
-		return Cell{Text: string(value), Kind: Text}
-	}
-	return d.number(string(value))
-}
-
 type rowWriter struct {
-	out       *bufio.Writer
-	delimiter byte
-	header    []string
-	overflow  Overflow
+	out          *bufio.Writer
+	delimiter    byte
+	decimalComma bool
+	header       []string
+	overflow     Overflow
 }
 
 func (w *rowWriter) write(cells []Cell) {
@@ -150,6 +87,8 @@ func (w *rowWriter) write(cells []Cell) {
 		text := cell.Text
 		if cell.Kind == Text {
 			text = guard(text, commasAreSafe)
+		} else if cell.Kind == Literal && w.decimalComma {
+			text = strings.Replace(text, ".", ",", 1)
 		}
 		if len(text) > ExcelCellLength && len(utf16.Encode([]rune(text))) > ExcelCellLength {
 			w.overflow.LongCells++

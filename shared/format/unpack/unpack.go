@@ -80,12 +80,17 @@ type Zip struct {
 
 // OpenZip lists a zip file, unpacking nothing yet.
 func (b *Budget) OpenZip(data []byte) (*Zip, error) {
-	reader, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	return b.OpenZipAt(bytes.NewReader(data), int64(len(data)), MaxMembers)
+}
+
+// OpenZipAt is OpenZip for a file that need not be in memory, with a limit of its own on its members.
+func (b *Budget) OpenZipAt(file io.ReaderAt, size int64, maxMembers int) (*Zip, error) {
+	reader, err := zip.NewReader(file, size)
 	if err != nil {
 		return nil, damaged(err)
 	}
-	if len(reader.File) > MaxMembers {
-		return nil, fmt.Errorf("the archive has over %d files, the limit", MaxMembers)
+	if len(reader.File) > maxMembers {
+		return nil, fmt.Errorf("the archive has over %d files, the limit", maxMembers)
 	}
 	archive := &Zip{members: map[string]*zip.File{}, folded: map[string]*zip.File{}, budget: b}
 	for _, member := range reader.File {
@@ -117,6 +122,22 @@ func (z *Zip) Read(name string) ([]byte, error) {
 	defer reader.Close()
 	return z.budget.read(reader, size)
 }
+
+// Borrow unpacks one file of at most so many bytes for a caller that will not keep it. It costs no budget.
+func (z *Zip) Borrow(name string, most uint64) ([]byte, error) {
+	reader, size, err := z.open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer reader.Close()
+	if size > most {
+		return nil, fmt.Errorf("%.80s has over %d MB, the limit", name, most>>20)
+	}
+	return new(Budget).read(reader, size)
+}
+
+// Checksum gives the CRC-32 that the archive lists for a file which it has.
+func (z *Zip) Checksum(name string) uint32 { return z.folded[strings.ToLower(name)].CRC32 }
 
 // Head gives the beginning of a file, or what can be unpacked of it. It costs no budget.
 func (z *Zip) Head(name string, most int) []byte {

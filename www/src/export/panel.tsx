@@ -1,19 +1,20 @@
 /** Saves a view or the whole map for other programs, and saves and restores snapshots. */
 
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { useLayerOptions } from "../ask/inputs.tsx";
 import { t as common } from "../i18n/index.ts";
 import { viewBox } from "../state/camera.ts";
-import { fileName } from "../state/map.ts";
+import { fileName, settings } from "../state/map.ts";
 import { closePanel } from "../state/panel.ts";
 import { badInput, say } from "../state/toast.ts";
 import { Button, FileButton, Select, Switch, TextInput } from "../ui/controls.tsx";
 import { download } from "../ui/download.ts";
 import { Panel } from "../ui/panel.tsx";
-import { dialect, dialects, saveLayers } from "./save.ts";
+import { dialect, dialects, type Format, mediaTypes, saveLayers } from "./save.ts";
+import { sweep } from "./spool.ts";
 import { t } from "./strings.ts";
 
-const formats = ["geojson", "csv", "gpx", "kml", "geojsonl"] as const;
+const formats = Object.keys(mediaTypes) as Format[];
 const dialectNames = Object.keys(dialects) as (keyof typeof dialects)[];
 const snapshotExtension = ".quadring";
 /** The peer's limit, checked here before a file is read into memory. */
@@ -42,15 +43,22 @@ const reveal = (element: Element | null) => element?.scrollIntoView({ block: "ne
 function Files() {
   const [part, setPart] = useState<"whole" | "view">("whole");
   const [layer, setLayer] = useState("");
-  const [format, setFormat] = useState<(typeof formats)[number]>("geojson");
+  const [format, setFormat] = useState<Format>("geojson");
   const [rewind, setRewind] = useState(false);
+  const [names, setNames] = useState(true);
   const [warning, setWarning] = useState("");
   const layers = useLayerOptions();
   const isGeoJSON = format === "geojson" || format === "geojsonl";
+  // A zip and a workbook always go by names.
+  const namesMatter =
+    format !== "zip" &&
+    format !== "xlsx" &&
+    settings.value.layers.some(({ id, name, fields }) => id !== name || fields.some(({ label }) => label));
+  useEffect(() => void sweep(), []);
   async function save() {
     setWarning("");
     const area = part === "view" && viewBox.value ? { bbox: viewBox.value } : {};
-    setWarning(await saveLayers(format, area, layer, isGeoJSON && rewind));
+    setWarning(await saveLayers(format, area, layer, { rewind: isGeoJSON && rewind, names: namesMatter && names }));
   }
   return (
     <section class="stack">
@@ -73,7 +81,7 @@ function Files() {
         options={formats.map((name) => [name, t(`format.${name}`)])}
         onChange={setFormat}
       />
-      {format === "csv" && (
+      {(format === "csv" || format === "zip") && (
         <Select
           label={t("dialect")}
           value={dialect.value}
@@ -84,6 +92,7 @@ function Files() {
         />
       )}
       {isGeoJSON && <Switch label={t("rewind")} hint={t("rewindHint")} value={rewind} onChange={setRewind} />}
+      {namesMatter && <Switch label={t("names")} hint={t("namesHint")} value={names} onChange={setNames} />}
       <Button icon="download" kind="primary" onClick={save}>
         {t("save")}
       </Button>

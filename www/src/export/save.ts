@@ -1,44 +1,91 @@
-/** Turns answers into downloads. They stay text throughout, so that no number is rounded. */
+/**
+ * Turns answers into downloads, with the importer's writers, so that the page and the command line agree.
+ * Answers stay text throughout, so that no number is rounded.
+ */
 
 import { signal } from "@preact/signals";
 import type { Question } from "../api.ts";
-import { exportFile, exportFormats } from "../import/export.ts";
-import { fileName } from "../state/map.ts";
-import { toast } from "../state/toast.ts";
+import { type Exported, type ExportOptions, Importer, type Request } from "../import/importer.ts";
+import { work } from "../import/progress.ts";
+import { holdPage } from "../offline/unsaved.ts";
+import { fileName, onMove } from "../state/map.ts";
+import { badInput, toast } from "../state/toast.ts";
 import { download } from "../ui/download.ts";
+import { Spool } from "./spool.ts";
 import { t } from "./strings.ts";
+
+/** By format, which is also the file's extension. */
+export const mediaTypes = {
+  geojson: "application/geo+json",
+  zip: "application/zip",
+  xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+  csv: "text/csv",
+  gpx: "application/gpx+xml",
+  kml: "application/vnd.google-earth.kml+xml",
+  geojsonl: "application/x-ndjson",
+};
+export type Format = keyof typeof mediaTypes;
 
 export const dialects = { commas: {}, decimalComma: { decimalComma: true }, semicolons: { semicolons: true } };
 /** Chosen under Export, it also holds for saved answers. */
 export const dialect = signal<keyof typeof dialects>("commas");
 
-/** Gives a warning of what Excel would cut off, or "". */
-async function save(format: string, questions: Question[], rewind = false) {
-  const layers = [];
-  for (const question of questions) {
-    layers.push({ name: question.layer ?? "", geojson: new Blob([await window.quadring.geojson(question)]) });
+onMove(() => work.value?.exporting && work.value.cancel?.());
+
+/** Gives a warning of what the file lacks or Excel would cut off, or "". */
+async function save(format: Format, questions: () => Promise<Question[]>, options: ExportOptions) {
+  if (work.value) throw badInput(t("busy"));
+  const name = fileName(`.${format}`);
+  const importer = new Importer((fraction) => {
+    work.value &&= { ...work.value, fraction };
+  });
+  const [spool, release] = [new Spool(), holdPage()];
+  work.value = { label: t("saving", { name }), cancel: () => importer.stop(), exporting: true };
+  async function serve(request: Request) {
+    if (request.kind === "piece") return spool.add(request.buffers[0]).then(() => "");
+    return window.quadring.attachment(request.details).catch(({ message }: Error) => message);
   }
-  const extension = exportFormats.find(({ name }) => name === format)?.extension ?? "";
-  const { file, overflow } = await exportFile(format, { ...dialects[dialect.value], rewind }, layers);
-  download(fileName(extension), file);
-  const losses = [];
-  if (overflow.longCells) losses.push(t("longCells", { count: overflow.longCells, column: overflow.longColumn }));
-  if (overflow.extraRows) losses.push(t("extraRows", { count: overflow.extraRows }));
-  return losses.length > 0 ? [...losses, t("fileIsWhole")].join(" ") : "";
+  try {
+    const asked = await importer.until(questions());
+    const texts = [];
+    for (const question of asked) texts.push(new Blob([await importer.until(window.quadring.geojson(question))]));
+    const ids = asked.map(({ layer }) => layer ?? "");
+    const report = await importer.export(format, { ...dialects[dialect.value], ...options }, ids, texts, serve);
+    download(name, await importer.until(spool.finish(mediaTypes[format])));
+    return warningOf(report);
+  } catch (error) {
+    await spool.discard();
+    throw (error as Error).name === "QuotaExceededError" ? badInput(t("noRoom")) : error;
+  } finally {
+    importer.stop();
+    work.value = undefined;
+    release();
+  }
+}
+
+function warningOf({ longCells, longColumn, extraRows, cut, sheets = [], missing }: Exported): string {
+  const sentences = [];
+  if (missing) sentences.push(t("missing", { count: missing.length }));
+  if (longCells) sentences.push(t(cut ? "cutCells" : "longCells", { count: longCells, column: longColumn }));
+  if (extraRows) sentences.push(t("extraRows", { count: extraRows }));
+  if (longCells || extraRows) sentences.push(t(cut ? "zipIsWhole" : "fileIsWhole"));
+  for (const { layer, names } of sheets) {
+    sentences.push(t(names.length > 1 ? "sheetsSplit" : "sheetRenamed", { layer, sheets: names.join(", ") }));
+  }
+  return sentences.join(" ");
 }
 
 export async function saveAnswer(question: Question) {
-  const warning = await save("csv", [question]);
+  const warning = await save("csv", async () => [question], {});
   // As a failure, it stays until it has been read.
   if (warning) toast.value = { text: warning, failed: true };
 }
 
 /** Asks layer by layer, so that the file can say which each feature is in. */
-export async function saveLayers(format: string, area: Question, layer: string, rewind: boolean) {
-  const ids = layer ? [layer] : (await window.quadring.layers()).map(({ id }) => id);
-  return save(
-    format,
-    ids.map((id) => ({ ...area, layer: id })),
-    rewind,
-  );
+export function saveLayers(format: Format, area: Question, layer: string, options: ExportOptions) {
+  async function questions() {
+    const ids = layer ? [layer] : (await window.quadring.layers()).map(({ id }) => id);
+    return ids.map((id) => ({ ...area, layer: id }));
+  }
+  return save(format, questions, options);
 }

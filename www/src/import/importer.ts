@@ -3,6 +3,7 @@
 import type { Geometry } from "geojson";
 import type { BBox, LonLat, MapInfo } from "../api.ts";
 import { failure } from "../peer/bridge.ts";
+import { mapId, settings } from "../state/map.ts";
 import workerUrl from "./worker.ts?worker";
 
 export type Option =
@@ -42,6 +43,9 @@ export interface Preview {
   question?: { cause: string; option: Option; candidates: Candidate[] };
   error?: string;
   tiles?: number;
+  /** For a layer of an exported zip or workbook: its photos, and the layer of this map that it belongs in. */
+  photos?: number;
+  home?: { id: string; name: string };
   sample?: Geometry[];
 }
 
@@ -52,17 +56,36 @@ export type Write = { buffers: Uint8Array[] } & (
   | { kind: "photo"; details: LonLat }
 );
 
-export type ExportOptions = Partial<Record<"semicolons" | "decimalComma" | "rewind", boolean>>;
+/** What an export asks for: that the next piece of its file be kept, or a photo. */
+export type Request = { kind: "piece"; buffers: [Uint8Array<ArrayBuffer>] } | { kind: "attachment"; details: string };
 
-/** What a CSV file holds whole, but Excel will not. */
-export interface Overflow {
+export type ExportOptions = Partial<Record<"semicolons" | "decimalComma" | "rewind" | "names", boolean>>;
+
+/** What the user should know of a file that has been written. */
+export interface Exported {
+  /** What Excel will not hold. With `cut`, the file itself has the long cells cut short. */
   longCells: number;
   longColumn: string;
   extraRows: number;
+  cut: boolean;
+  /** For each layer that did not get one sheet of its own name. */
+  sheets?: { layer: string; names: string[] }[];
+  missing?: { file: string; cause: string }[];
+}
+
+/** What becomes one layer: a data set, or all the photos. */
+interface Found {
+  name: string;
+  photos: number;
 }
 
 /** Resolves when the importer may go on: for a photo, with its reference. */
 type Store = (write: Write) => Promise<string>;
+/** Resolves as `Store` does: for a photo, with its bytes or the reason that there are none. */
+type Serve = (request: Request) => Promise<Uint8Array | string>;
+
+/** Names are taken from the settings alone, as the command line takes them. */
+const thisMap = () => ({ id: mapId.value, layers: settings.value.layers });
 
 export class Importer {
   readonly #worker = new Worker(workerUrl, { type: "module" });
@@ -78,13 +101,17 @@ export class Importer {
     this.#worker.onerror = ({ message }) => this.stop(failure("internal", message || "the importer did not load"));
   }
 
-  /** Gives what would become a layer each: a data set, or all the photos. */
   open(files: File[]) {
-    return this.#call<{ name: string; photos: number }[]>("open", { names: files.map(({ name }) => name) }, files);
+    return this.#call<Found[]>("open", { names: files.map(({ name }) => name) }, files);
+  }
+
+  /** Opens an exported zip of any size, whose photos stay on the disk. Gives null for another file. */
+  openExport(file: File) {
+    return this.#call<Found[] | null>("openExport", { names: [file.name], size: file.size }, [file]);
   }
 
   read(item: number, options: Options) {
-    return this.#call<Preview>("read", { item, options });
+    return this.#call<Preview>("read", { item, options, map: thisMap() });
   }
 
   /** Every skipped row, as lines of text. */
@@ -92,14 +119,14 @@ export class Importer {
     return this.#call<Blob>("skipped", { item });
   }
 
-  publish(item: number, layer: string, { author, levels, height }: MapInfo, store: Store) {
-    return this.#call<void>("publish", { item, layer, author, levels, height }, [], store);
+  /** For an export, `present` is the layer's GeoJSON, and the result counts the features that are in it already. */
+  publish(item: number, layer: string, { author, levels, height }: MapInfo, present: Blob, store: Store) {
+    return this.#call<number>("publish", { item, layer, author, levels, height, map: thisMap() }, [present], store);
   }
 
-  /** Takes one GeoJSON text for each name. */
-  async export(format: string, options: ExportOptions, names: string[], layers: Blob[]) {
-    const file = await this.#call<Blob>("export", { format, options, names }, layers);
-    return { file, overflow: await this.#call<Overflow>("overflow", {}) };
+  /** Takes one GeoJSON text for each layer's id. */
+  export(format: string, options: ExportOptions, names: string[], layers: Blob[], serve: Serve) {
+    return this.#call<Exported>("export", { format, options, names, map: thisMap() }, layers, serve);
   }
 
   /** Fails every call, now and later. */
@@ -113,7 +140,7 @@ export class Importer {
     return Promise.race([this.#ended, awaited]);
   }
 
-  #call<T>(method: string, args: object, blobs: Blob[] = [], store?: Store): Promise<T> {
+  #call<T>(method: string, args: object, blobs: Blob[] = [], store?: Store | Serve): Promise<T> {
     const { port1, port2 } = new MessageChannel();
     const answered = new Promise<T>((resolve, reject) => {
       port1.onmessage = ({ data, ports: [reply] }) => {

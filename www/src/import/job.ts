@@ -1,11 +1,11 @@
 /** One import, from choosing files through their previews to publishing. Loaded with the first file. */
 
 import { signal } from "@preact/signals";
-import type { BBox } from "../api.ts";
+import type { BBox, MapInfo } from "../api.ts";
 import { holdPage } from "../offline/unsaved.ts";
 import { failure } from "../peer/bridge.ts";
 import { showBox } from "../state/camera.ts";
-import { info, mapId, onMove, readOnly } from "../state/map.ts";
+import { info, mapId, onMove, readOnly, settings } from "../state/map.ts";
 import { closePanel, openPanel, panel } from "../state/panel.ts";
 import { refreshStatus } from "../state/status.ts";
 import { badInput, codeOf, say } from "../state/toast.ts";
@@ -73,21 +73,29 @@ async function during<T>(label: string, step: Promise<T>): Promise<T> {
 export async function choose(files: File[]) {
   if (readOnly.value) throw failure(readOnly.value === "closed" ? "closed" : "forbidden", "");
   if (publishing) throw badInput(t("busy"));
-  if (files.reduce((sum, { size }) => sum + size, 0) > maxMegabytes * 1e6) {
-    throw badInput(t("tooLarge", { limit: maxMegabytes }));
-  }
+  if (work.value?.exporting) throw badInput(t("busy"));
   discard();
   openPanel("import");
   importer = new Importer((fraction) => {
     work.value &&= { ...work.value, fraction };
   });
-  const found = await during(t("reading", { name: files[0]?.name ?? "" }), importer.open(files));
+  const found = await during(t("reading", { name: files[0]?.name ?? "" }), open(importer, files));
   items.value = found.map(({ name, photos }) => {
     const stem = photos > 0 ? t("photoLayer") : name.replace(/\.[^.]*$/, "") || name;
     const layer = [...stem].slice(0, maxLayerName).join("");
     return { name: photos > 1 ? t("photos", { count: photos }) : name, layer, options: {}, reading: true };
   });
   for (const index of found.keys()) await read(index, {});
+}
+
+async function open(by: Importer, files: File[]) {
+  const [first] = files;
+  const layers = first && files.length === 1 && (await by.openExport(first));
+  if (layers) return layers;
+  if (files.reduce((sum, { size }) => sum + size, 0) > maxMegabytes * 1e6) {
+    throw badInput(t("tooLarge", { limit: maxMegabytes }));
+  }
+  return by.open(files);
 }
 
 async function read(index: number, options: Options) {
@@ -98,6 +106,7 @@ async function read(index: number, options: Options) {
   // A later choice is on its way.
   if (items.value[index]?.options !== options) return;
   update(index, { preview, reading: false });
+  if (preview.home?.name && !item.preview?.home) rename(index, preview.home.name);
   if (preview.count > 0) showBox(withMargin(preview.extent));
 }
 
@@ -129,6 +138,21 @@ export async function saveSkipped(index: number) {
   if (importer) download(`${items.value[index]?.layer}-skipped.txt`, await importer.skipped(index));
 }
 
+/** An export goes to the layer that has the name in its preview. */
+function layerId({ layer, preview }: Item): string {
+  if (!preview?.home) return layer;
+  return [preview.home, ...settings.value.layers].find(({ name }) => name === layer)?.id ?? layer;
+}
+
+/** Gives how many of an export's features the layer has already. */
+async function publishOne(from: Importer, index: number, item: Item, map: MapInfo, ledger: Ledger) {
+  const layer = layerId(item);
+  const present = item.preview?.home ? [await from.until(window.quadring.geojson({ layer, hidden: true }))] : [];
+  const already = await from.publish(index, layer, map, new Blob(present), (write) => ledger.store(layer, write));
+  await from.until(ledger.drained());
+  return already;
+}
+
 export async function publish() {
   const [from, map] = [importer, info.value];
   if (!from || !map) return;
@@ -138,14 +162,14 @@ export async function publish() {
   publishing = true;
   closePanel();
   try {
-    for (const [index, { name, layer }] of chosen) {
-      const written = from.publish(index, layer, map, (write) => ledger.store(layer, write));
-      await during(
-        t("importing", { name }),
-        written.then(() => from.until(ledger.drained())),
-      );
+    let already = 0;
+    for (const [index, item] of chosen) {
+      already += await during(t("importing", { name: item.name }), publishOne(from, index, item, map, ledger));
     }
-    say(t("imported", { count: ledger.count, layer: ledger.name }), () => undo(ledger));
+    const added = t("imported", { count: ledger.count, layer: ledger.name });
+    const left = t("already", { count: already });
+    if (ledger.empty) say(left);
+    else say(already > 0 ? t("both", { added, left }) : added, () => undo(ledger));
   } catch (error) {
     if (codeOf(error) !== "cancelled" || ledger.empty) throw error;
     say(t("stopped", { count: ledger.count }), () => undo(ledger));

@@ -2,6 +2,7 @@
 
 import { formatNumber } from "../i18n/index.ts";
 import { Button, TextInput } from "../ui/controls.tsx";
+import { limits } from "../values/settings.ts";
 import { Choices, PrivateColumns, Question } from "./choices.tsx";
 import type { Preview } from "./importer.ts";
 import { type Item, maxLayerName, rename, saveSkipped } from "./job.ts";
@@ -33,7 +34,7 @@ export function ItemPreview({ item, index }: { item: Item; index: number }) {
         <TextInput
           label={t("layer")}
           value={layer}
-          maxLength={maxLayerName}
+          maxLength={preview.home ? limits.name : maxLayerName}
           required
           onChange={(text) => rename(index, text)}
         />
@@ -42,7 +43,7 @@ export function ItemPreview({ item, index }: { item: Item; index: number }) {
   );
 }
 
-function Facts({ preview: { format, count, tiles, extent, chosen, system } }: { preview: Preview }) {
+function Facts({ preview: { format, count, tiles, photos, extent, chosen, system } }: { preview: Preview }) {
   const [west, south, east, north] = extent.map((edge) => `${formatDegrees(edge)}°`) as [
     string,
     string,
@@ -51,6 +52,7 @@ function Facts({ preview: { format, count, tiles, extent, chosen, system } }: { 
   ];
   const facts = [
     [t("found"), `${tiles ? t("tiles", { count: tiles }) : t("items", { count })} (${format})`],
+    [t("photoLayer"), photos ? formatNumber(photos) : undefined],
     [t("extent"), t("edges", { west, south, east, north })],
     [t("columns"), chosen.wkt ?? [...new Set([chosen.lon, chosen.lat])].filter(Boolean).join(", ")],
     [t("crs"), system],

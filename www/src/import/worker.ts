@@ -5,13 +5,33 @@ import { connect } from "../peer/bridge.ts";
 
 const call = connect(fetch(importerUrl));
 
-// Go calls this directly: reading never yields, so news by way of the bridge would come only at its end.
-Object.assign(globalThis, { quadringProgress: (fraction: number) => postMessage(fraction) });
+declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
+
+/** A file that may be too large for memory, and the block of it that was read last. */
+let held = new Blob();
+let block = { start: 0, bytes: new Uint8Array() };
+const blockBytes = 2 ** 20;
+
+/** Gives the cause instead if the file cannot be read. */
+function slice(start: number, length: number): Uint8Array | string {
+  try {
+    if (start < block.start || start + length > block.start + block.bytes.length) {
+      const part = held.slice(start, start + Math.max(length, blockBytes));
+      block = { start, bytes: new Uint8Array(new FileReaderSync().readAsArrayBuffer(part)) };
+    }
+    return block.bytes.subarray(start - block.start, start - block.start + length);
+  } catch (error) {
+    return String(error);
+  }
+}
+
+// Go calls these directly: reading never yields, so news by way of the bridge would come only at its end.
+Object.assign(globalThis, { quadringProgress: (fraction: number) => postMessage(fraction), quadringSlice: slice });
 
 const bytesOf = async (blob: Blob) => new Uint8Array(await blob.arrayBuffer());
 
 addEventListener("message", async ({ data: { method, args, blobs }, ports: [port] }: MessageEvent) => {
-  function onNews(kind: string, details: string, buffers: Uint8Array[], reply: (answer: string) => void) {
+  function onNews(kind: string, details: string, buffers: Uint8Array[], reply: (answer: unknown) => void) {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = ({ data }) => {
       port1.close();
@@ -20,6 +40,7 @@ addEventListener("message", async ({ data: { method, args, blobs }, ports: [port
     port?.postMessage({ write: { kind, details: JSON.parse(details), buffers } }, [port2]);
   }
   try {
+    if (method === "openExport") held = blobs.pop();
     const result = await call(method, args, { data: await Promise.all(blobs.map(bytesOf)), onNews });
     port?.postMessage({ result: result instanceof Uint8Array ? new Blob([result.slice()]) : result });
   } catch (error) {
