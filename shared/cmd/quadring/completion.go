@@ -13,7 +13,7 @@ import (
 func complete(command *cobra.Command) {
 	choices := map[string][]string{
 		"role": {"viewer", "contributor", "moderator", "owner"},
-		"how":  {"intersects", "within", "nearest"}, "coordinates": {"swap", "wrap", "keep"},
+		"how":  {"intersects", "within", "nearest"}, "coordinates": {"swap", "wrap", "keep"}, "author": {"me"},
 	}
 	for _, format := range export.Formats {
 		choices["format"] = append(choices["format"], format.Name)
