@@ -6,6 +6,7 @@ import (
 
 	"github.com/quadring/quadring/shared/internal/timing"
 	"github.com/quadring/quadring/shared/mesh"
+	"github.com/quadring/quadring/shared/quadtree"
 	"github.com/quadring/quadring/shared/span"
 	"github.com/quadring/quadring/shared/wire"
 )
@@ -24,7 +25,8 @@ type pull struct {
 	epoch   int
 	started time.Duration
 	keys    span.Set
-	request wire.Pull
+	// listing is the cells that it has asked for in full.
+	listing []quadtree.Cell
 	// refused is the keys for which something was turned away for lack of room.
 	refused span.Set
 }
@@ -72,30 +74,51 @@ func (s *Store) pullDue() {
 			}
 			keys := p.shared.Union(p.offered)
 			p.pulling, p.due = true, false
-			(&pull{
-				Store: s, from: p, epoch: p.epoch, started: now, keys: keys,
-				request: wire.Pull{Known: keys.Intersect(p.known), Since: p.serial, Fresh: keys.Minus(p.known)},
-			}).ask()
+			pass := &pull{Store: s, from: p, epoch: p.epoch, started: now, keys: keys}
+			pass.ask(&wire.Pull{Known: keys.Intersect(p.known), Since: p.serial, Fresh: keys.Minus(p.known)}, pass.finish)
 		}
 	}
 }
 
-func (p *pull) ask() {
-	mesh.Call(p.mesh, mesh.Target{ID: p.from.id, Authentic: true, ForOthers: true}, &p.request, func(report *wire.Report, _ mesh.Request, err error) {
-		if err != nil || report.More && report.Serial <= p.request.After {
+// ask takes in every page of a partner's answer, and gives the last.
+func (p *pull) ask(request *wire.Pull, done func(*wire.Report)) {
+	mesh.Call(p.mesh, mesh.Target{ID: p.from.id, Authentic: true, ForOthers: true}, request, func(report *wire.Report, _ mesh.Request, err error) {
+		if err != nil || report.More && report.Serial <= request.After || len(request.Cells) > 0 && len(report.Sums) > 0 {
 			p.end()
 			return
 		}
+		next := func() {
+			p.stopListing()
+			if request.After = report.Serial; report.More {
+				p.ask(request, done)
+			} else {
+				done(report)
+			}
+		}
 		// Newest first, so that a tombstone never arrives after its target.
 		slices.Reverse(report.Holdings)
-		p.absorb(report, report.Holdings)
+		p.absorb(report.Holdings, func() {
+			if len(report.Sums) > 0 {
+				p.compare(report.Sums, next)
+			} else {
+				next()
+			}
+		})
 	})
 }
 
-// absorb gets the reported records that are not held, then goes on.
-func (p *pull) absorb(report *wire.Report, pending []wire.Holding) {
-	// A partner that has been dropped and taken on again has newer news under way.
-	if p.findPartner(p.from.id) != p.from {
+// dropped ends a pull from a partner that has been dropped. If that was taken on again, it has newer news under way.
+func (p *pull) dropped() bool {
+	dropped := p.findPartner(p.from.id) != p.from
+	if dropped {
+		p.stopListing()
+	}
+	return dropped
+}
+
+// absorb gets the reported records that are not held.
+func (p *pull) absorb(pending []wire.Holding, then func()) {
+	if p.dropped() {
 		return
 	}
 	var get wire.Get
@@ -115,19 +138,16 @@ func (p *pull) absorb(report *wire.Report, pending []wire.Holding) {
 	})
 	switch {
 	case len(get.Wants) > 0:
-		p.get(report, pending, &get)
+		p.get(pending, &get, then)
 	case len(pending) > 0:
 		p.from.await(p.clock.Now())
-		p.clock.After(timing.Trip, func() { p.absorb(report, pending) })
-	case report.More:
-		p.request.After = report.Serial
-		p.ask()
+		p.clock.After(timing.Trip, func() { p.absorb(pending, then) })
 	default:
-		p.finish(report)
+		then()
 	}
 }
 
-func (p *pull) get(report *wire.Report, pending []wire.Holding, get *wire.Get) {
+func (p *pull) get(pending []wire.Holding, get *wire.Get, then func()) {
 	mesh.Call(p.mesh, mesh.Target{ID: p.from.id, Authentic: true, ForOthers: true, Bytes: pullBytes}, get, func(got *wire.Got, _ mesh.Request, err error) {
 		for _, want := range get.Wants {
 			delete(p.fetching, want.ID)
@@ -147,7 +167,7 @@ func (p *pull) get(report *wire.Report, pending []wire.Holding, get *wire.Get) {
 				p.from.await(p.clock.Now())
 			}
 		}
-		p.absorb(report, slices.DeleteFunc(pending, func(h wire.Holding) bool { return useless[h.ID] }))
+		p.absorb(slices.DeleteFunc(pending, func(h wire.Holding) bool { return useless[h.ID] }), then)
 	})
 }
 
@@ -188,6 +208,7 @@ func (p *pull) finish(report *wire.Report) {
 }
 
 func (p *pull) end() {
+	p.stopListing()
 	gap := timing.Hedge
 	if p.from.behind() && !p.from.responsive(p.clock.Now()) {
 		gap = timing.Recheck
@@ -197,6 +218,9 @@ func (p *pull) end() {
 
 func (s *Store) onPull(from mesh.Request, request *wire.Pull) {
 	if !s.shelf.OpenAll() {
+		return
+	} else if len(request.Cells) > 0 {
+		s.onList(from, request)
 		return
 	}
 	asked := request.Known.Union(request.Fresh)
@@ -218,14 +242,8 @@ func (s *Store) onPull(from mesh.Request, request *wire.Pull) {
 	if len(request.Fresh) == 0 {
 		start = max(start, request.Since)
 	}
-	for r := range s.since(start) {
-		if key := r.cell.key; request.Fresh.Has(key) || r.serial > request.Since && request.Known.Has(key) {
-			report.Holdings = append(report.Holdings, wire.Holding{ID: r.id, Held: r.held()})
-			if len(report.Holdings) == wire.MaxHoldings {
-				report.Serial, report.More = r.serial, true
-				break
-			}
-		}
-	}
+	s.report(&report, start, func(r *record) bool {
+		return request.Fresh.Has(r.cell.key) || r.serial > request.Since && request.Known.Has(r.cell.key)
+	}, true)
 	s.mesh.Attest(from, &report)
 }

@@ -102,6 +102,9 @@ type cell struct {
 	about map[entry.ID][]*entry.Entry
 	// count and bytes are the objects that its budget pays for.
 	count, bytes int
+	// sum is its fingerprint as of summed entries.
+	sum    uint64
+	summed int
 }
 
 // records is all that a peer holds, with a log of changes for others to pull.

@@ -71,13 +71,14 @@ type Store struct {
 	nextPartner   int
 	acquaintances *cache.Cache[identity.ID, struct{}]
 	// pulledAt is when pulls were last started.
-	pulledAt   time.Duration
-	fetching   map[wire.RecordID]bool
-	repairs    repairs
-	handover   handover
-	leases     leases
-	allowances *cache.Cache[identity.ID, *throttle.Rate]
-	background *Fetcher
+	pulledAt    time.Duration
+	fetching    map[wire.RecordID]bool
+	beingListed map[quadtree.Cell]bool
+	repairs     repairs
+	handover    handover
+	leases      leases
+	allowances  *cache.Cache[identity.ID, *throttle.Rate]
+	background  *Fetcher
 	// verdicts counts the answers that readers have been given.
 	verdicts [wire.Repairing + 1]int
 }
@@ -88,6 +89,7 @@ func New(cfg Config) *Store {
 		cfg: cfg, mesh: cfg.Mesh, ring: cfg.Ring, clock: cfg.Clock, layout: LayoutOf(cfg.Methods),
 		records:       records{byID: map[wire.RecordID]*record{}, cells: map[quadtree.Cell]*cell{}},
 		fetching:      map[wire.RecordID]bool{},
+		beingListed:   map[quadtree.Cell]bool{},
 		acquaintances: cache.New[identity.ID, struct{}](maxAcquaintances),
 		allowances:    cache.New[identity.ID, *throttle.Rate](maxAuthors),
 		background:    NewFetcher(cfg.Mesh, cfg.Clock, true),
@@ -127,10 +129,10 @@ func (s *Store) Floor(holders int) int { return s.layout.Share(holders) }
 
 // Settled reports whether there is no hand-over or repair left to do.
 func (s *Store) Settled() bool {
-	for _, p := range s.partners {
-		if p.behind() && p.responsive(s.clock.Now()) {
-			return false
-		}
-	}
-	return !s.outdated && !s.awaitsMembers() && len(s.awaited) == 0 && len(s.repairs.queue) == 0 && len(s.strayKeys()) == 0
+	return !s.Comparing() && !s.awaitsMembers() && len(s.awaited) == 0 && len(s.repairs.queue) == 0 && len(s.strayKeys()) == 0
+}
+
+// Comparing reports whether this peer has yet to work out its keys, or to hear all of a partner's notes.
+func (s *Store) Comparing() bool {
+	return s.outdated || slices.ContainsFunc(s.partners, func(p *partner) bool { return p.behind() && p.responsive(s.clock.Now()) })
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/quadring/quadring/shared/erasure"
 	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/quadtree"
 	"github.com/quadring/quadring/shared/span"
 )
 
@@ -38,6 +39,8 @@ type Pull struct {
 	Fresh span.Set
 	// After continues a Report that had More.
 	After uint64
+	// Cells, if any, are wanted in place of keys, and without fingerprints.
+	Cells []quadtree.Cell
 }
 
 func (m *Pull) code(c *Codec) {
@@ -45,6 +48,7 @@ func (m *Pull) code(c *Codec) {
 	codeSerial(c, &m.Since)
 	codeSet(c, &m.Fresh)
 	codeSerial(c, &m.After)
+	List(c, &m.Cells, MaxBatch, Cell)
 }
 
 // Holding is a record, and the fragments that a peer has of it.
@@ -53,9 +57,16 @@ type Holding struct {
 	Held erasure.Mask
 }
 
+// CellSum stands for all of a cell's entries that have their object inside them.
+type CellSum struct {
+	Cell        quadtree.Cell
+	Fingerprint uint64
+}
+
 // Report answers a Pull.
 type Report struct {
 	Holdings []Holding
+	Sums     []CellSum
 	// Serial is the last change covered; with More, others follow it.
 	Serial uint64
 	More   bool
@@ -72,6 +83,10 @@ func (m *Report) code(c *Codec) {
 	List(c, &m.Holdings, MaxHoldings, func(c *Codec, holding *Holding) {
 		Word(c, &holding.ID)
 		codeMask(c, &holding.Held)
+	})
+	List(c, &m.Sums, MaxHoldings, func(c *Codec, sum *CellSum) {
+		Cell(c, &sum.Cell)
+		Word(c, &sum.Fingerprint)
 	})
 	codeSerial(c, &m.Serial)
 	c.Flags(&m.More)

@@ -10,7 +10,7 @@ import (
 )
 
 // Version is the first byte of every frame.
-const Version = 3
+const Version = 4
 
 // Limits on a frame.
 const (
