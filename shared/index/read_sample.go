@@ -56,10 +56,26 @@ func (s *Search) loadSample() {
 		first, second := a.entry.ID(), b.entry.ID()
 		return cmp.Or(cmp.Compare(spacing(b), spacing(a)), bytes.Compare(first[:], second[:]))
 	})
+	s.skipped = s.eachAreaFirst(s.skipped)
 	for len(s.skipped) > 0 && s.spent < s.query.Limit {
 		s.spend(s.skipped[0])
 		s.skipped = s.skipped[1:]
 	}
+}
+
+// eachAreaFirst puts the first pack of each layer in each top cell ahead, since no coarser one has a sample of it.
+func (s *Search) eachAreaFirst(items []*item) []*item {
+	var first, rest []*item
+	met := map[[2]string]bool{}
+	for _, it := range items {
+		area := [2]string{it.entry.Layer, string(it.cell[:s.tree.MinLevel])}
+		if met[area] || !s.alive(it) {
+			rest = append(rest, it)
+		} else {
+			first, met[area] = append(first, it), true
+		}
+	}
+	return append(first, rest...)
 }
 
 func (s *Search) skippedCount() (count int) {
