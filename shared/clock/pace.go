@@ -29,6 +29,8 @@ type pace struct {
 type trip struct {
 	peer        uint64
 	ended, took time.Duration
+	// sole says that all of this peer's traffic goes that way.
+	sole bool
 }
 
 // Mark is a moment by the driver's clock, for timing a round trip.
@@ -58,17 +60,26 @@ func (p *pace) NoteLag(waited time.Duration) {
 }
 
 // NoteTrip takes a round trip to a peer that has just ended. A branch keeps the pace of its trunk.
-func (c *Clock) NoteTrip(peer uint64, took time.Duration) {
+func (c *Clock) NoteTrip(peer uint64, took time.Duration) { c.note(trip{peer: peer, took: took}) }
+
+// NoteSoleTrip is NoteTrip for a peer that all traffic passes through, so that there is no other to compare it with.
+func (c *Clock) NoteSoleTrip(peer uint64, took time.Duration) {
+	c.note(trip{peer: peer, took: took, sole: true})
+}
+
+func (c *Clock) note(latest trip) {
 	if c.trunk == nil {
-		others := slices.DeleteFunc(c.trips, func(t trip) bool { return t.peer == peer })
-		c.keepTrips(append(others[max(0, len(others)+1-maxTrips):], trip{peer, c.awake, min(took, 2*maxSlowdown*timing.BusyLag)}))
+		latest.ended, latest.took = c.awake, min(latest.took, 2*maxSlowdown*timing.BusyLag)
+		others := slices.DeleteFunc(c.trips, func(t trip) bool { return t.peer == latest.peer })
+		c.keepTrips(append(others[max(0, len(others)+1-maxTrips):], latest))
 	}
 }
 
 // keepTrips goes by the median, which one slow peer cannot raise.
 func (p *pace) keepTrips(trips []trip) {
 	p.trips, p.usualTrip = trips, 0
-	if len(trips) >= minTrips && slices.ContainsFunc(trips, func(t trip) bool { return t.took >= 2*timing.BusyLag }) {
+	enough := len(trips) >= minTrips || slices.ContainsFunc(trips, func(t trip) bool { return t.sole })
+	if enough && slices.ContainsFunc(trips, func(t trip) bool { return t.took >= 2*timing.BusyLag }) {
 		sorted := slices.SortedFunc(slices.Values(trips), func(a, b trip) int { return cmp.Compare(a.took, b.took) })
 		p.usualTrip = sorted[(len(sorted)-1)/2].took
 	}

@@ -9,6 +9,8 @@
 package index
 
 import (
+	"time"
+
 	"github.com/quadring/quadring/shared/cache"
 	"github.com/quadring/quadring/shared/clock"
 	"github.com/quadring/quadring/shared/cut"
@@ -76,6 +78,9 @@ type Index struct {
 	// raised is the share of much-read objects, as their holders last said.
 	raised *cache.Cache[wire.RecordID, int]
 
+	// refusers has when each holder last would not vouch. Others are asked first for a while.
+	refusers *cache.Cache[identity.ID, time.Duration]
+
 	openings map[entry.ID]*opening
 
 	notes  *notes
@@ -125,6 +130,7 @@ func newReader(cfg Config) *Index {
 		shapes:     cache.New[quadtree.Cell, *shape](cachedCells),
 		met:        cache.New[entry.ID, *entry.Entry](cachedEntryBytes),
 		raised:     cache.New[wire.RecordID, int](cachedRaised),
+		refusers:   cache.New[identity.ID, time.Duration](2 * wire.Neighbours),
 		openings:   map[entry.ID]*opening{},
 		observe:    func(Step) {},
 		Copy:       noCopy{},

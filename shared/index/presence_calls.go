@@ -23,6 +23,9 @@ func (x *Index) PutBack() bool {
 	return slices.ContainsFunc(x.census.expects, func(one *expectation) bool { return one.inRoot })
 }
 
+// RootVouched reports whether holders have vouched for the root, which shows that their ring has a past.
+func (x *Index) RootVouched() bool { return x.census.vouched }
+
 // RootExpects reports whether the root lists an entry as expected.
 func (x *Index) RootExpects(e *entry.Entry) bool {
 	one := x.census.byID[e.ID()]

@@ -62,11 +62,11 @@ type census struct {
 type count struct {
 	root   *Scan
 	rootIs finding
-	// described says that the root has listed a note of the owner's.
-	described bool
-	expects   []*expectation
-	byID      map[entry.ID]*expectation
-	since     time.Duration
+	// vouched says that the root has been read in this ring, and described that it has listed a note of the owner's.
+	vouched, described bool
+	expects            []*expectation
+	byID               map[entry.ID]*expectation
+	since              time.Duration
 	// looking says that a round is under way.
 	looking bool
 	// vigil watches for one entry that is not found. Until that comes, the others make no difference.
@@ -108,7 +108,7 @@ func (c *census) expect(e *entry.Entry) *expectation {
 
 func (c *census) onRoot(vouched bool) {
 	if vouched {
-		c.rootIs = present
+		c.rootIs, c.vouched = present, true
 	} else if c.rootIs != present {
 		c.rootIs = unknown
 	}

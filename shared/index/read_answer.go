@@ -83,7 +83,7 @@ func (a *answer) complete() {
 	// The other witness is probably sending these entries in full right now.
 	if a.resolve(); len(a.contents.Records) > 0 && a.supplied && !a.supplier && a.waiting > 1 && len(a.vouchers) == 0 {
 		a.scan.parked = append(a.scan.parked, a)
-		a.scan.unparkLater()
+		a.scan.clock.After(a.scan.mesh.Hedge()/2, func() { a.scan.unpark(a.reading) })
 		return
 	}
 	a.supplied = true
@@ -152,6 +152,7 @@ func (a *answer) count() {
 	known.count, known.bytes = max(known.count, a.contents.Count), max(known.bytes, a.contents.Bytes)
 	a.flags = append(a.flags, flagged{a.from, a.contents.Children})
 	if a.contents.Verdict != wire.Vouches {
+		a.scan.refusers.Put(a.from, a.scan.clock.Now(), 1)
 		// What this peer holds itself it knows to be written, though it may not be all.
 		if a.refused = true; a.from == a.scan.mesh.Self {
 			a.found = append(a.found, a.listed...)
@@ -184,11 +185,11 @@ func (a *answer) end() {
 	a.scan.unpark(a.reading)
 }
 
-// unpark lets the answers go on that waited for another, or all if r is nil.
+// unpark lets the answers to a reading go on that waited for another.
 func (s *Scan) unpark(r *reading) {
 	var due []*answer
 	s.parked = slices.DeleteFunc(s.parked, func(a *answer) bool {
-		if r == nil || a.reading == r {
+		if a.reading == r {
 			due = append(due, a)
 			return true
 		}

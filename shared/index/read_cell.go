@@ -58,11 +58,20 @@ func (r *reading) start() {
 
 func (r *reading) located(holders []ring.Contact) {
 	r.locating, r.candidates = false, r.scan.byNearness(holders, 0)
-	// Those who hold our lease know of the change that they announced.
-	slices.SortStableFunc(r.candidates, func(a, b identity.ID) int {
-		return slices.Index(r.cell.vouchers, b) - slices.Index(r.cell.vouchers, a)
-	})
+	slices.SortStableFunc(r.candidates, func(a, b identity.ID) int { return r.promise(b) - r.promise(a) })
 	r.advance(0)
+}
+
+// promise ranks a holder. Those who hold our lease know of the change that they
+// announced, and one that has just refused for any cell is likely to again.
+func (r *reading) promise(id identity.ID) int {
+	if i := slices.Index(r.cell.vouchers, id); i >= 0 {
+		return 1 + i
+	}
+	if at, refused := r.scan.refusers.Get(id); refused && id != r.scan.mesh.Self && r.scan.clock.Since(at) < timing.Silence {
+		return -1
+	}
+	return 0
 }
 
 func (r *reading) hearing() hearing {
@@ -115,11 +124,11 @@ func (r *reading) advance(extra int) {
 	// There is nobody else to ask, and asking again would only lengthen the queue.
 	case guest && r.waiting > 0:
 	case len(r.candidates) > 0:
-		r.timer = r.scan.clock.After(timing.Hedge, func() { r.advance(r.waiting) })
+		r.timer = r.scan.clock.After(r.scan.mesh.Hedge(), func() { r.advance(r.waiting) })
 	case r.waiting > 0:
-		r.timer = r.scan.clock.After(2*timing.Hedge, r.nextRound)
+		r.timer = r.scan.clock.After(2*r.scan.mesh.Hedge(), r.nextRound)
 	default:
-		r.timer = r.scan.clock.After(timing.Retry*time.Duration(min(r.pauses, 4)), r.nextRound)
+		r.timer = r.scan.clock.After(r.scan.mesh.Hedge()*3/4*time.Duration(min(r.pauses, 4)), r.nextRound)
 		if r.pauses++; r.scan.alone {
 			r.scan.lonely = append(slices.DeleteFunc(r.scan.lonely, func(other *reading) bool { return other == r || !other.active() }), r)
 		}

@@ -69,13 +69,12 @@ type Scan struct {
 	overflow []quadtree.Cell
 	seen     map[entry.ID]bool
 
-	reads       *mesh.Batcher[cellRequest]
-	parked      []*answer
-	unparkLater func()
-	idleSoon    func()
-	retryLater  func()
-	renewal     *clock.Timer
-	news        news
+	reads      *mesh.Batcher[cellRequest]
+	parked     []*answer
+	idleSoon   func()
+	retryLater func()
+	renewal    *clock.Timer
+	news       news
 	standby
 }
 
@@ -111,7 +110,6 @@ func (x *Index) Scan(options ScanOptions) *Scan {
 	s := &Scan{Index: x, options: options, cells: map[quadtree.Cell]*scanned{}, seen: map[entry.ID]bool{}}
 	s.window = x.tree.Window(options.Filter.Window, options.Filter.Heights)
 	s.reads = mesh.NewBatcher(x.clock, s.sendReads)
-	s.unparkLater = x.clock.Coalesce(timing.Hedge/2, func() { s.unpark(nil) })
 	s.idleSoon = x.clock.Coalesce(0, s.checkIdle)
 	if options.Watch {
 		x.lastWatch++
@@ -220,9 +218,9 @@ func (s *Scan) onRead(r *reading, children quadtree.Flags, vouched bool) {
 		s.pending--
 	}
 	c.vouched, c.vouchers, c.full = vouched, r.vouchers, r.full > 0 && r.full == len(r.vouchers)
-	c.children, c.familiar = children, true
+	c.children, c.familiar = children, c.familiar || vouched
 	known := s.shapeOf(c.path)
-	if known.children |= children; s.options.Filter.Kinds != 0 {
+	if known.children |= children; vouched && s.options.Filter.Kinds != 0 {
 		known.listed = s.options.Filter.Window
 	}
 	if vouched {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/quadring/quadring/shared/internal/throttle"
 
-	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/internal/timing"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/quadtree"
@@ -88,17 +87,13 @@ func (s *Scan) readHeld() {
 // replaceLostLeases reads again the cells whose vouchers have left the ring, and
 // those that were read with too few peers about.
 func (x *Index) replaceLostLeases() {
-	gone := func(id identity.ID) bool {
-		there, known := x.ring.Successor(id)
-		return known && there.ID != id
-	}
 	host, guest := x.ring.Host()
 	for _, s := range x.watches {
 		s.rereadWhere(func(c *scanned) bool {
 			if guest {
 				return !c.vouched || !slices.Contains(c.vouchers, host)
 			}
-			return !c.vouched || len(c.vouchers) < witnesses && !x.ring.Alone() || slices.ContainsFunc(c.vouchers, gone)
+			return !c.vouched || len(c.vouchers) < witnesses && !x.ring.Alone() || slices.ContainsFunc(c.vouchers, x.ring.Lacks)
 		})
 	}
 }

@@ -2,6 +2,7 @@ package mesh
 
 import (
 	"errors"
+	"time"
 
 	"github.com/quadring/quadring/shared/clock"
 	"github.com/quadring/quadring/shared/identity"
@@ -64,7 +65,9 @@ type call struct {
 	target Target
 	body   []byte
 	timer  *clock.Timer
-	done   func(wire.Message, Request, error)
+	// sent is by the clock's Mark.
+	sent time.Duration
+	done func(wire.Message, Request, error)
 }
 
 // Handle sets the function that takes one type of message.
@@ -105,7 +108,7 @@ func Call[R wire.Message](m *Mesh, target Target, request wire.Message, done fun
 		frame.Call = m.cfg.Random.Uint32()
 	}
 	number := frame.Call
-	c.body, m.calls[number] = frame.Body, c
+	c.body, c.sent, m.calls[number] = frame.Body, m.clock.Mark(), c
 	c.timer = m.clock.After(CallTimeout+TransferTime(target.Bytes), func() {
 		delete(m.calls, number)
 		if s, ok := m.strangers.Get(target.ID); ok {
@@ -171,5 +174,8 @@ func (m *Mesh) complete(frame *wire.Frame, r Request, reply wire.Message) {
 	}
 	delete(m.calls, frame.Call)
 	c.timer.Stop()
+	if frame.Routed && !frame.Bulk && err == nil {
+		m.noteRoutedTrip(m.clock.Mark() - c.sent)
+	}
 	c.done(reply, r, err)
 }

@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"slices"
 	"time"
 
 	"github.com/quadring/quadring/shared/clock"
@@ -12,7 +13,9 @@ import (
 // stopwatch times a link: its pings, and one small request at a time. It outlasts
 // the call's timeout, for late replies are those that tell most.
 type stopwatch struct {
-	peer   identity.ID
+	peer identity.ID
+	// sole says that the link is this peer's way to the ring.
+	sole   bool
 	call   uint32
 	called time.Duration
 	// pinging says that no pong has come since pinged, and lateness how late it was last noted to be.
@@ -41,7 +44,7 @@ func (w *stopwatch) received(frame *wire.Frame, c *clock.Clock) (overdue bool) {
 	// news long before the pong, and a queue can double in the meantime.
 	if late := c.Mark() - w.pinged; w.pinging && late > max(2*w.lateness, timing.Ping) {
 		w.lateness = late
-		c.NoteTrip(uint64(w.peer), late)
+		w.pace(late, c)
 		return true
 	}
 	return false
@@ -64,10 +67,18 @@ func (w *stopwatch) pong(number uint32, c *clock.Clock) {
 }
 
 func (w *stopwatch) note(trip time.Duration, c *clock.Clock) {
-	if c.NoteTrip(uint64(w.peer), trip); w.delay == 0 {
+	if w.pace(trip, c); w.delay == 0 {
 		w.delay = max(trip, 1)
 	}
 	w.delay += (trip - w.delay) / 4
+}
+
+func (w *stopwatch) pace(trip time.Duration, c *clock.Clock) {
+	if w.sole {
+		c.NoteSoleTrip(uint64(w.peer), trip)
+	} else {
+		c.NoteTrip(uint64(w.peer), trip)
+	}
 }
 
 // Delay gives the round trip on the link to a peer, if it has been measured.
@@ -76,4 +87,20 @@ func (m *Mesh) Delay(id identity.ID) (time.Duration, bool) {
 		return l.watch.delay, l.watch.delay > 0
 	}
 	return 0, false
+}
+
+const rememberedTrips = 5
+
+func (m *Mesh) noteRoutedTrip(took time.Duration) {
+	m.routedTrips = append(m.routedTrips[max(0, len(m.routedTrips)+1-rememberedTrips):], took)
+}
+
+// Hedge is how long to wait for one peer before asking another too. Where all replies are
+// slow, asking more peers would slow them further, so it is twice the usual wait.
+func (m *Mesh) Hedge() time.Duration {
+	if len(m.routedTrips) == 0 {
+		return timing.Hedge
+	}
+	usual := slices.Sorted(slices.Values(m.routedTrips))[(len(m.routedTrips)-1)/2]
+	return min(max(2*usual/time.Duration(m.clock.Slowdown()), timing.Hedge), timing.Silence)
 }

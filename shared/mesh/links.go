@@ -24,7 +24,9 @@ type link struct {
 	// so long that the other end has given the link up, unless it slept too.
 	doubted, abandoned bool
 	wantedByPeer       bool
-	hops               []hop
+	// door says that this peer dialled it on the relay's word, and outside that the other end has no neighbours.
+	door, outside bool
+	hops          []hop
 	// acks is the hops that have come and are not yet acknowledged.
 	acks  []uint32
 	watch stopwatch
@@ -79,15 +81,19 @@ func (m *Mesh) LinkUp(id identity.ID) {
 	if id == m.Self {
 		return
 	}
+	door := m.dialing[id].met
 	delete(m.dialing, id)
 	failures := m.stranger(id).failures
 	m.strangers.Delete(id)
 	m.remove(id)
 	now := m.clock.Now()
 	m.newUntil = cmp.Or(m.newUntil, now+timing.Newcomer)
-	m.links = append(m.links, &link{id: id, opened: now, failures: failures, heard: now, used: now, watch: stopwatch{peer: id}})
+	m.links = append(m.links, &link{id: id, door: door, opened: now, failures: failures, heard: now, used: now, watch: stopwatch{peer: id}})
 	m.keepToPool()
-	if m.link(id) != nil {
+	if l := m.link(id); l != nil {
+		if m.outside {
+			m.ping(l)
+		}
 		m.OnLinkUp(id)
 	}
 	m.land(id)
@@ -157,17 +163,21 @@ func (m *Mesh) checkLinks() {
 func (m *Mesh) ping(l *link) {
 	l.pinged = m.clock.Now()
 	l.expect(l.pinged)
-	m.transmit(l, wire.Frame{Call: l.watch.ping(m.clock), Body: wire.EncodeMessage(&wire.Ping{Wanted: m.Wants(l.id)})})
+	m.transmit(l, wire.Frame{Call: l.watch.ping(m.clock), Body: m.pingBody(l, false)})
+}
+
+func (m *Mesh) pingBody(l *link, pong bool) []byte {
+	return wire.EncodeMessage(&wire.Ping{Pong: pong, Wanted: m.Wants(l.id), Outside: m.outside})
 }
 
 // onPing answers on arrival and not by a timer, so that a throttled tab passes.
 func (m *Mesh) onPing(r Request, ping *wire.Ping) {
 	if l := m.link(r.From); l != nil && r.Authentic {
-		l.wantedByPeer = ping.Wanted
+		l.wantedByPeer, l.outside = ping.Wanted, ping.Outside
 		if ping.Pong {
 			l.watch.pong(r.call, m.clock)
 		} else {
-			m.transmit(l, wire.Frame{Call: r.call, Body: wire.EncodeMessage(&wire.Ping{Pong: true, Wanted: m.Wants(l.id)})})
+			m.transmit(l, wire.Frame{Call: r.call, Body: m.pingBody(l, true)})
 		}
 	}
 }

@@ -75,7 +75,11 @@ type Mesh struct {
 	// wasSilenced says that no link answered when last looked at, and has said the same since silenceTurnedAt.
 	wasSilenced     bool
 	silenceTurnedAt time.Duration
-	lastHop         uint32
+	// outside says that this peer is a newcomer with no neighbours.
+	outside bool
+	lastHop uint32
+	// routedTrips is how long the latest replies took that came through other peers.
+	routedTrips []time.Duration
 	// newUntil is timing.Newcomer after the first link opened.
 	newUntil time.Duration
 	tendSoon func()
@@ -120,7 +124,7 @@ func (m *Mesh) Receive(from identity.ID, data []byte) error {
 	if len(frame.Acks) > 0 {
 		l.hops = slices.DeleteFunc(l.hops, func(h hop) bool { return slices.Contains(frame.Acks, h.number) })
 	}
-	if l.watch.received(frame, m.clock) {
+	if l.watch.sole = m.leadsIn(l); l.watch.received(frame, m.clock) {
 		m.ping(l)
 	}
 	if !frame.Routed {

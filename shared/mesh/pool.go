@@ -113,6 +113,29 @@ func (m *Mesh) Meet(id identity.ID) {
 type attempt struct {
 	since time.Duration
 	met   bool
+	// dueAt is when its next step is overdue, and answered says that the other end has signalled.
+	dueAt    time.Duration
+	answered bool
+}
+
+// Meeting reports whether a dial to a peer that the relay has introduced is making headway.
+func (m *Mesh) Meeting() bool {
+	for _, dial := range m.dialing {
+		if dial.met && m.clock.Now() < dial.dueAt {
+			return true
+		}
+	}
+	return false
+}
+
+// advance notes a signal of a dial. A peer that is there answers soon, but opening the link can take a crowd much longer.
+func (m *Mesh) advance(id identity.ID, answer bool) {
+	if dial, dialing := m.dialing[id]; dialing && !dial.answered {
+		if dial.answered, dial.dueAt = answer, m.clock.Now()+timing.Hop; answer {
+			dial.dueAt = m.clock.Now() + timing.Call
+		}
+		m.dialing[id] = dial
+	}
 }
 
 // mayDial spaces the dials of an overloaded device, for nothing costs it more.
@@ -133,7 +156,7 @@ func (m *Mesh) dial(id identity.ID, met bool) {
 		return
 	}
 	if now := m.clock.Now(); now >= m.stranger(id).retryAt {
-		m.dialing[id] = attempt{now, met}
+		m.dialing[id] = attempt{since: now, met: met, dueAt: now + timing.Call}
 		m.cfg.Transport.Dial(id)
 		m.clock.After(timing.Dial, func() {
 			if current, dialing := m.dialing[id]; dialing && current.since == now {
@@ -228,7 +251,7 @@ func (m *Mesh) keepToPool() {
 // Signal sends the transport's offer or answer: through peers, unless the two
 // ends know each other only from the relay or no link is left.
 func (m *Mesh) Signal(to identity.ID, sealed []byte) {
-	if m.clock.Now() < m.stranger(to).relayUntil || m.silenced() {
+	if m.advance(to, false); m.clock.Now() < m.stranger(to).relayUntil || m.silenced() {
 		m.cfg.Transport.SendViaRelay(to, sealed)
 		return
 	}
@@ -244,6 +267,7 @@ func (m *Mesh) Signal(to identity.ID, sealed []byte) {
 // RelaySignal takes a signal that came through the relay.
 func (m *Mesh) RelaySignal(from identity.ID, sealed []byte) {
 	m.stranger(from).relayUntil = m.clock.Now() + timing.RelayMemory
+	m.advance(from, true)
 	m.cfg.Transport.Accept(from, sealed)
 }
 

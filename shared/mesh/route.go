@@ -104,7 +104,7 @@ func (m *Mesh) nextHop(goal identity.ID, route wire.Route) (next *link, closer b
 		}
 	}
 	for _, l := range m.links {
-		if (next == nil || Distance(l.id, goal) < Distance(next.id, goal)) && open(l) && m.Transit(l.id) {
+		if (next == nil || Distance(l.id, goal) < Distance(next.id, goal)) && open(l) && m.carries(l) {
 			next = l
 		}
 	}
@@ -113,7 +113,7 @@ func (m *Mesh) nextHop(goal identity.ID, route wire.Route) (next *link, closer b
 		for _, id := range route.Path[min(1, len(route.Path)):] {
 			nearest = min(nearest, Distance(id, goal))
 		}
-		return next, len(route.Path) == 0 || Distance(next.id, goal) < nearest
+		return next, len(route.Path) == 0 || m.leadsIn(next) || Distance(next.id, goal) < nearest
 	}
 	if before := withoutLoops(append(slices.Clip(route.Path), m.Self)); len(before) > 1 && m.Live(before[len(before)-2]) {
 		return m.link(before[len(before)-2]), false

@@ -2,10 +2,10 @@ package node
 
 import (
 	"slices"
-	"time"
 
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/internal/timing"
+	"github.com/quadring/quadring/shared/ring"
 )
 
 const (
@@ -19,7 +19,7 @@ func (n *Node) scheduleMeetings(ask func()) {
 	n.Clock.Every(timing.Meet, ask)
 	n.Clock.Every(timing.Upkeep, func() {
 		_, hosted := n.Ring.Host()
-		if !hosted && (n.Ring.Alone() && !n.visit.cfg.Appointed || n.Store.Unsure()) || n.visit.away() {
+		if !hosted && !n.Ring.Waiting() && (n.Ring.Alone() && !n.visit.cfg.Appointed || n.Store.Unsure()) || n.visit.away() {
 			ask()
 		}
 	})
@@ -37,9 +37,10 @@ func (n *Node) scheduleMeetings(ask func()) {
 func (n *Node) Introduce(members []identity.ID) {
 	n.Ring.Online()
 	members, needed := n.visit.screen(members)
-	if !needed {
+	if !needed || n.Ring.Waiting() {
 		return
 	}
+	n.crowded = len(members) >= ring.Quorate
 	// One that starts the ring takes its past from nobody, so it has no members to wait for before it vouches.
 	founder := (len(members) == 0 || n.visit.orphaned) && n.Ring.Alone()
 	if len(members) == 0 {
@@ -73,14 +74,7 @@ func (n *Node) Introduce(members []identity.ID) {
 	if !whole {
 		members = members[:min(len(members), 1)]
 	}
-	// One link is enough to join by, so a newcomer tries each further member later.
-	for rank, id := range members {
-		if rank == 0 || n.Ring.Joined() {
-			n.Ring.Meet(id)
-			continue
-		}
-		n.Clock.After(time.Duration(rank)*timing.Hop, func() { n.Ring.Meet(id) })
-	}
+	n.Ring.MeetInTurn(members)
 }
 
 // Offline takes the news that the relay is out of reach. A peer that has not

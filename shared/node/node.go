@@ -76,6 +76,8 @@ type Node struct {
 	// familiarAnswers counts the relay's answers in a row that named only neighbours, from familiarSince on.
 	familiarAnswers int
 	familiarSince   time.Duration
+	// crowded says that the relay has named enough members to serve this peer without it.
+	crowded bool
 	// restarted says that this peer has started a ring for a map that its device knew already.
 	restarted bool
 	// Until apartUntil, a peer that has started a ring though the relay named others expects to meet one.
@@ -123,7 +125,7 @@ func New(cfg Config) *Node {
 	// A ring of newcomers that has no past is not the map yet.
 	inTouch := func() bool {
 		_, hosted := r.Host()
-		return hosted || n.Store.InTouch() && !n.Store.Unsure() && c.Now() >= n.apartUntil
+		return hosted || r.Waiting() && n.Index.RootVouched() || n.Store.InTouch() && !n.Store.Unsure() && c.Now() >= n.apartUntil
 	}
 	n.Journal = journal.New(journal.Config{Mesh: m, Ring: r, Index: n.Index, Clock: c, Random: cfg.Random, Notary: notary, InTouch: inTouch, Save: cfg.Host.Save})
 	n.Index.Copy, n.Journal.OnRestored = n.Journal, n.Store.Restore
@@ -132,6 +134,8 @@ func New(cfg Config) *Node {
 	if n.visit = newVisit(n, cfg, notary); cfg.Appointed {
 		n.Keeper.Host(m, store.LayoutOf(params.Methods))
 	}
+	r.Comparing = n.Store.Comparing
+	r.MayWait = func() bool { return n.crowded && !n.Keeper.Keeping() }
 	c.OnStall = func(skipped time.Duration) {
 		if skipped >= timing.Sleep {
 			n.familiarAnswers = 0
@@ -183,7 +187,7 @@ func (n *Node) whenReady(making bool, onReady func()) {
 func (n *Node) recountWithoutPast() {
 	var neighbours []ring.Contact
 	n.Ring.OnChange(func() {
-		gone := slices.ContainsFunc(neighbours, func(c ring.Contact) bool { return !n.Ring.Has(c.ID) })
+		gone := slices.ContainsFunc(neighbours, func(c ring.Contact) bool { return c != n.Ring.Self && n.Ring.Lacks(c.ID) })
 		if _, hosted := n.Ring.Host(); gone && n.Store.Pastless() && !hosted {
 			n.Index.Recount()
 		}

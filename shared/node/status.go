@@ -27,7 +27,7 @@ type Status struct {
 	Restarted bool `json:"restarted"`
 	// Refusal names why this peer does not vouch for all the cells that it holds, if it does not.
 	Refusal string `json:"refusal,omitempty"`
-	// Guest says that it reads from the map's keeper and writes through it, with no place in the ring yet.
+	// Guest says that it has no place in the ring yet. It reads and writes through the map's keeper, or through a ring that is taking a crowd in.
 	Guest bool `json:"guest"`
 	// Online is set where the map has an appointed keeper.
 	Online *OnlineStatus `json:"online,omitempty"`
@@ -71,6 +71,8 @@ func (n *Node) Status() Status {
 	_, status.Guest = n.Ring.Host()
 	if status.Online = n.Online(); status.Guest {
 		status.Peers = max(n.visit.news.Holders+n.visit.news.Guests, 2)
+	} else if status.Guest = n.Ring.Waiting(); status.Guest {
+		status.Peers++
 	} else {
 		status.Peers += n.visit.news.Guests
 	}

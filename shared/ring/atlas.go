@@ -57,6 +57,12 @@ func (r *Ring) Successor(key identity.ID) (Contact, bool) {
 	return Contact{}, false
 }
 
+// Lacks reports whether a peer's position is known, and it is not there.
+func (r *Ring) Lacks(id identity.ID) bool {
+	there, known := r.Successor(id)
+	return known && there.ID != id
+}
+
 // Fresh reports whether what is known of a position dates from since or later.
 func (r *Ring) Fresh(key identity.ID, since time.Duration) bool {
 	a := r.arcAt(key)

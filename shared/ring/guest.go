@@ -20,7 +20,7 @@ type guest struct {
 // StandAside gives up this peer's place, if it has one, and takes none until StepIn.
 // It says goodbye to all but one peer, whose link it still needs.
 func (r *Ring) StandAside(spared identity.ID) {
-	if !r.Alone() {
+	if r.stopWaiting(); !r.Alone() {
 		r.sayGoodbye(slices.DeleteFunc(r.acquaintances(), func(id identity.ID) bool { return id == spared }))
 	}
 	r.aside, r.joined, r.silenced = true, false, false

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/internal/timing"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/wire"
 )
@@ -11,6 +12,9 @@ import (
 // Meet takes a member that the relay has introduced, and links to it unless it
 // is already on this ring.
 func (r *Ring) Meet(id identity.ID) {
+	if r.waiting {
+		return
+	}
 	if !r.joined || r.Alone() || !r.Sound() {
 		r.mesh.Meet(id)
 		return
@@ -24,7 +28,10 @@ func (r *Ring) Meet(id identity.ID) {
 }
 
 func (r *Ring) onLinkUp(id identity.ID) {
-	if r.mesh.Wants(id) {
+	if r.outside() && r.mesh.Door(id) {
+		r.nextKnock = r.clock.Now() + timing.Call
+	}
+	if r.mesh.Wants(id) || r.waiting {
 		return
 	}
 	// A newcomer's first link is enough to join by.
@@ -33,9 +40,15 @@ func (r *Ring) onLinkUp(id identity.ID) {
 	}
 }
 
+// ways lists the links that may lead to members.
+func (r *Ring) ways() []mesh.LinkInfo {
+	return slices.DeleteFunc(r.mesh.Links(), func(link mesh.LinkInfo) bool { return !r.mesh.Carries(link.ID) })
+}
+
 func (r *Ring) mergeThroughAnyLink() {
-	links := slices.DeleteFunc(r.mesh.Links(), func(link mesh.LinkInfo) bool { return !link.Live || !r.mesh.Transit(link.ID) })
-	if len(links) > 0 && !r.merging {
+	if links := r.ways(); len(links) == 0 {
+		r.stopWaiting()
+	} else if !r.merging {
 		r.mergeThrough(links[r.random.IntN(len(links))].ID)
 	}
 }
@@ -43,14 +56,16 @@ func (r *Ring) mergeThroughAnyLink() {
 // mergeThrough looks up this peer's own position from a link's other end. On
 // another ring that finds nearer neighbours, and stabilizing zips up the rest.
 func (r *Ring) mergeThrough(link identity.ID) {
-	if r.aside || !r.mesh.Live(link) || !r.mesh.Transit(link) {
+	if r.aside || !r.mesh.Carries(link) {
 		return
 	}
 	r.merging = true
 	target := mesh.Target{ID: r.Self.ID, Key: true, Via: &link, Authentic: true}
-	mesh.Call(r.mesh, target, &wire.Lookup{}, func(n *wire.Neighbourhood, from mesh.Request, err error) {
-		r.merging = false
-		if err == nil {
+	mesh.Call(r.mesh, target, &wire.Lookup{Joining: r.outside()}, func(n *wire.Neighbourhood, from mesh.Request, err error) {
+		if r.merging = false; err == nil && r.waitsFor(from.From, n) {
+			return
+		}
+		if r.stopWaiting(); err == nil {
 			r.hear(from.From, n)
 		}
 	})
@@ -67,5 +82,9 @@ func (r *Ring) owner(key identity.ID) (identity.ID, bool) {
 }
 
 func (r *Ring) onLookup(from mesh.Request, request *wire.Lookup) {
-	r.mesh.Attest(from, r.neighbourhood(request.Seen))
+	if request.Joining {
+		r.mesh.Attest(from, r.admit(from.From))
+	} else {
+		r.mesh.Attest(from, r.neighbourhood(request.Seen))
+	}
 }

@@ -53,6 +53,7 @@ type Ring struct {
 	notify    func()
 
 	guest
+	turn
 	atlas
 	fingers    []identity.ID
 	nextFinger int
@@ -72,6 +73,8 @@ func New(m *mesh.Mesh, c *clock.Clock, random *rand.Rand, device uint32) *Ring {
 	})
 	r.publish()
 	m.Owner, m.OnLinkUp, m.OnLinkDown = r.owner, r.onLinkUp, r.onLinkDown
+	m.SetOutside(true)
+	r.OnChange(func() { m.SetOutside(r.outside()) })
 	mesh.Handle(m, r.onStabilize)
 	mesh.Handle(m, r.onLookup)
 	mesh.Handle(m, r.onLeave)
@@ -81,6 +84,7 @@ func New(m *mesh.Mesh, c *clock.Clock, random *rand.Rand, device uint32) *Ring {
 		}
 	})
 	c.Every(timing.Tick, r.stabilize)
+	c.Every(timing.Tick, r.meetNext)
 	c.Every(timing.Upkeep, r.refreshAtlas)
 	c.Every(timing.Finger, r.fixNextFinger)
 	c.Every(timing.Lease, r.mergeThroughAnyLink)
@@ -96,8 +100,8 @@ func (r *Ring) Start() {
 	r.notify()
 }
 
-// Joined reports whether this peer is in the map: it is Placed, or has a host.
-func (r *Ring) Joined() bool { return r.joined || r.host != 0 }
+// Joined reports whether this peer is in the map: it is Placed, has a host, or has been Waiting and is on its way in.
+func (r *Ring) Joined() bool { return r.joined || r.host != 0 || r.hasWaited && !r.Alone() }
 
 // Placed reports whether this peer has started a ring or been taken into one.
 func (r *Ring) Placed() bool { return r.joined }
@@ -131,7 +135,7 @@ func (r *Ring) Online() {
 }
 
 // Alone reports whether this peer has no neighbours.
-func (r *Ring) Alone() bool { return len(r.own.contacts) == 1 }
+func (r *Ring) Alone() bool { return !r.waiting && len(r.own.contacts) == 1 }
 
 // Sound reports whether both nearest neighbours agree on this peer's place, so
 // that its lists can be acted on.
@@ -205,6 +209,7 @@ func (r *Ring) sayGoodbye(to []identity.ID) {
 
 // Doubt has the neighbours confirm this peer's place again, as after a sleep.
 func (r *Ring) Doubt() {
+	r.stopWaiting()
 	r.arcs = nil
 	for i := range r.sides {
 		s := &r.sides[i]

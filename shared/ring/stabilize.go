@@ -59,6 +59,9 @@ func (r *Ring) nearer(s *side, id identity.ID) bool {
 }
 
 func (r *Ring) stabilize() {
+	if r.waiting && r.clock.Since(r.lookedAt) < timing.Upkeep {
+		return
+	}
 	for i := range r.sides {
 		s := &r.sides[i]
 		overdue := r.clock.Since(s.probeAt)
@@ -145,7 +148,9 @@ func (r *Ring) onLinkDown(id identity.ID) {
 			s.broken, s.probeAt = true, min(s.probeAt, r.clock.Now())
 		}
 	}
-	r.replaceFinger(id)
+	if r.replaceFinger(id); len(r.ways()) == 0 {
+		r.stopWaiting()
+	}
 }
 
 func (r *Ring) ask(id identity.ID) {
@@ -179,7 +184,7 @@ func (r *Ring) ask(id identity.ID) {
 
 // onStabilize is also Chord's notify, and Zave's rectify.
 func (r *Ring) onStabilize(from mesh.Request, request *wire.Stabilize) {
-	if r.aside {
+	if r.aside || r.waiting {
 		return
 	}
 	r.mesh.Attest(from, r.neighbourhood(request.Seen))
@@ -204,7 +209,7 @@ func (r *Ring) neighbourhood(seen uint64) *wire.Neighbourhood {
 
 // hear takes a peer's own word on its neighbourhood.
 func (r *Ring) hear(from identity.ID, n *wire.Neighbourhood) {
-	if n.Same || from == r.Self.ID || r.aside {
+	if n.Same || from == r.Self.ID || r.aside || r.waiting {
 		return
 	}
 	news := false
@@ -332,7 +337,7 @@ func (r *Ring) publish() {
 
 func digestOf(n *wire.Neighbourhood) uint64 {
 	lists := *n
-	lists.Serial = 0
+	lists.Serial, lists.Busy = 0, false
 	digest := identity.Hash("neighbourhood", wire.EncodeMessage(&lists))
 	return binary.BigEndian.Uint64(digest[:])
 }

@@ -51,6 +51,7 @@ func chaosPeers(w *world) int {
 func playChaos(w *world, peers int) {
 	c := &chaos{world: w, room: peers + 4}
 	w.assemble(peers)
+	w.slowSomeDials()
 	if min(peers, c.holders()) >= 3 && w.chance(0.2) {
 		w.anyPeer().lie()
 	}

@@ -6,7 +6,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/paulmach/orb"
+
 	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/index"
+	"github.com/quadring/quadring/shared/testkit"
+	"github.com/quadring/quadring/shared/wire"
 )
 
 const photoBytes = 300_000
@@ -92,6 +97,70 @@ func TestAClassOnOneProcessorIsAnsweredPromptlyWhileItTakesTheMapOver(t *testing
 		if wantExact(t, w, w.anyPeer()); w.events.Since(asked) > 10*time.Second || asked > end {
 			t.Fatalf("at %v an answer took %v", asked, w.events.Since(asked))
 		}
+	}
+}
+
+// slowArrival is a newcomer whose links open as slowly as a crowd's do.
+func slowArrival(t *testing.T, w *world) *peer {
+	t.Helper()
+	w.slowDial = 2 * time.Second
+	d := w.newDevice(identity.Contributor)
+	for !d.isSlow() {
+		d = w.newDevice(identity.Contributor)
+	}
+	p := w.join(d)
+	if w.run(patience, p.Ring.Joined); !p.Status().Guest {
+		t.Fatalf("it is no guest: %+v", p.Status())
+	}
+	return p
+}
+
+func TestANewcomerOnASlowNetworkReadsAndWritesBeforeItTakesItsPlace(t *testing.T) {
+	w := story(t, 5)
+	w.put(w.peers[0], 2000)
+	guest := slowArrival(t, w)
+	wantExact(t, w, guest)
+	w.put(guest, 600)
+	wantExact(t, w, w.peers[0])
+	if status := guest.Status(); !status.Guest || status.HeldBytes > 0 || status.Unsaved > 0 || status.Links != 1 || status.Peers != 6 {
+		t.Errorf("%+v", status)
+	}
+	if w.settle(); guest.Status().Guest || guest.Store.HeldBytes() == 0 {
+		t.Errorf("later: %+v", guest.Status())
+	}
+}
+
+func TestAWaitingGuestWhoseRingGoesDoesNotTakeWhatIsLeftForTheMap(t *testing.T) {
+	w := story(t, 4)
+	w.put(w.peers[0], 100)
+	guest := slowArrival(t, w)
+	wantExact(t, w, guest)
+	w.empty(guest)
+	w.wait(time.Minute)
+	if _, unread := w.readAll(guest); len(unread) == 0 || guest.Index.Presence() != index.Missing {
+		t.Errorf("%d areas are unread: %+v", len(unread), guest.Status())
+	}
+}
+
+func TestHoldersThatAgreeOnManySingleReportsDoNotListThem(t *testing.T) {
+	const reports = 1000
+	w := story(t, 1)
+	w.towns = slices.Repeat([]orb.Point{{8.5, 47.4}}, 40)
+	for range reports {
+		w.put(w.peers[0], 1)
+	}
+	w.grow(8)
+	listed := 0
+	w.tap = func(_, _ *peer, data []byte) {
+		frame := testkit.Must(wire.DecodeFrame(data))
+		if report, is := testkit.Must(wire.DecodeMessage(frame.Body)).(*wire.Report); is {
+			listed += len(report.Holdings)
+		}
+	}
+	w.grow(9)
+	// Each of eight partners would list them all to the joiner, and the joiner to each.
+	if joiner := w.peers[8]; listed > 3*reports || joiner.Store.HeldBytes() != w.peers[0].Store.HeldBytes() {
+		t.Errorf("%d ids were listed, and the joiner holds %d of %d bytes", listed, joiner.Store.HeldBytes(), w.peers[0].Store.HeldBytes())
 	}
 }
 

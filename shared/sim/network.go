@@ -63,6 +63,8 @@ type network struct {
 	verified   map[signed]bool
 	// rate is the bytes a second that each peer can send. With 0, bytes and signatures take no time.
 	rate int
+	// slowDial is what half the devices take longer to open a link, so that they wait for their turn as in a crowd.
+	slowDial time.Duration
 	// sources is the devices that have brought the settings since the map was last empty.
 	sources  []source
 	refusals map[string]int
@@ -152,6 +154,13 @@ func (n *network) delay() time.Duration {
 		return minDelay + n.upTo(n.jitter)
 	}
 	return minDelay + n.upTo(minDelay)
+}
+
+// slowSomeDials does so in one seed of three.
+func (n *network) slowSomeDials() {
+	if n.chance(1.0 / 3) {
+		n.slowDial = time.Second + n.upTo(2*time.Second)
+	}
 }
 
 // between is the delay of a frame from one peer to another.

@@ -39,6 +39,9 @@ func (n *network) newDevice(role identity.Role) *device {
 // isPhone holds for a quarter of the devices.
 func (d *device) isPhone() bool { return d.author.Public()[1]&3 == 0 }
 
+// isSlow holds for half of them.
+func (d *device) isSlow() bool { return d.author.Public()[2]&1 == 0 }
+
 // peer is a node's host.
 type peer struct {
 	*node.Node
@@ -223,7 +226,11 @@ func (p *peer) Accept(from identity.ID, signal []byte) {
 		p.later(func() { p.Mesh.Signal(from, []byte{answer}) })
 		return
 	}
-	n.events.After(dialTime+n.queue(dialFrames/2), func() {
+	took := dialTime
+	if n.slowDial > 0 && p.isSlow() {
+		took += n.slowDial
+	}
+	n.events.After(took+n.queue(dialFrames/2), func() {
 		able := !p.dead && !other.dead && !p.asleep && !other.asleep && n.reaches(p, other) && n.reaches(other, p)
 		if able && (!p.links[from] || !other.links[p.id]) {
 			p.step(func() { p.open(from) })

@@ -28,6 +28,7 @@ type poster struct {
 
 func playPoster(w *world, visits int) {
 	w.rate = mobileRate
+	w.slowSomeDials()
 	s := &poster{world: w, owner: w.newDevice(identity.Owner)}
 	s.owner.keeps = w.chance(0.7)
 	organiser := w.join(s.owner)

@@ -12,6 +12,7 @@ import (
 // playKept is the poster with a keeper service, which crashes now and then, and with a class coming by.
 func playKept(w *world, visits int) {
 	w.rate = mobileRate
+	w.slowSomeDials()
 	s := &poster{world: w, owner: w.newDevice(identity.Owner)}
 	s.owner.keeps = w.chance(0.5)
 	organiser := w.join(s.owner)

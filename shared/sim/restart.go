@@ -57,7 +57,7 @@ func (w *world) testify(asker *peer) (t testimony) {
 		return t
 	}
 	for _, p := range w.peers {
-		if p == asker || p.ready && w.events.Since(p.readyAt) > newsTime && asker.Ring.Has(p.id) {
+		if p == asker || p.ready && w.events.Since(p.readyAt) > newsTime && (asker.Ring.Has(p.id) || p.Ring.Waiting() && p.Ring.Has(asker.id)) {
 			t.witnesses = append(t.witnesses, maps.Clone(p.knows))
 		}
 	}

@@ -21,6 +21,7 @@ const (
 	IdleRate        = "bytes a second sent by an idle peer"
 	JoinCost        = "bytes moved for each that a joiner holds"
 	WorstJoinCost   = "bytes moved for each that a joiner holds, at worst"
+	WorkingSeconds  = "seconds until all have read and written"
 	SettleSeconds   = "seconds until settled"
 	FramesEach      = "frames sent by each peer until settled"
 	RepairSeconds   = "seconds until full redundancy"

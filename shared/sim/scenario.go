@@ -9,6 +9,7 @@ import (
 
 	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/index"
 )
 
 // Scenario is a story that happens to a map.
@@ -71,17 +72,44 @@ func playSteady(w *world) {
 	w.figure(IdleRate, float64(w.sent-before)/period.Seconds()/float64(len(w.peers)))
 }
 
+// playCrowd has each read the globe until that is complete, and then write until that is held.
 func playCrowd(w *world, peers int) {
 	w.frameCost = 2 * time.Millisecond
+	working := 0
 	for range peers {
-		w.join(nil)
-		w.wait(w.upTo(100 * time.Millisecond))
+		w.wait(w.upTo(300 * time.Millisecond))
+		p := w.join(nil)
+		p.step(func() { w.readAndWrite(p, func() { working++ }) })
 	}
+	opened := w.events.Now()
+	if w.run(patience, func() bool { return working == peers }); working < peers {
+		w.note(fmt.Errorf("only %d have read and written", working))
+	}
+	w.figure(WorkingSeconds, w.events.Since(opened).Seconds())
+	w.poll(patience, w.settled)
 	w.settle()
-	w.figure(SettleSeconds, w.events.Now().Seconds())
+	w.figure(SettleSeconds, w.events.Since(opened).Seconds())
 	w.figure(FramesEach, float64(w.frames)/float64(peers))
 	w.put(w.anyPeer(), 50)
 	w.ask(10)
+}
+
+func (w *world) readAndWrite(p *peer, done func()) {
+	var write func(error)
+	write = func(failed error) {
+		if failed == nil {
+			done()
+		} else {
+			w.putting(p, w.newIDs(p.device, 1))(write)
+		}
+	}
+	reading(p, index.Query{Window: geo.World}, func(_ []index.Hit, unread []geo.Box) {
+		if len(unread) > 0 {
+			p.Clock.After(time.Second, func() { w.readAndWrite(p, done) })
+		} else {
+			w.putting(p, w.newIDs(p.device, 1))(write)
+		}
+	})(func(error) {})
 }
 
 func playLoss(w *world) {

@@ -54,10 +54,11 @@ func TestALargeRingIsShardedAndShallow(t *testing.T) {
 	}
 }
 
-// Without the clock's slowdown and proof of loss, resends feed the queue and this ring never settles.
-func TestACrowdOnOneSlowProcessorSettles(t *testing.T) {
+// With all joining at once, nobody would have an answer until the ring had settled.
+func TestACrowdOnOneSlowProcessorWorksLongBeforeItSettles(t *testing.T) {
 	t.Parallel()
-	if report := soundRun(t, "crowd", 30, 1); report.Figures[FramesEach] > 1200 {
-		t.Error(report.Figures)
+	figures := soundRun(t, "crowd", 30, 1).Figures
+	if figures[FramesEach] > 2000 || figures[WorkingSeconds] > figures[SettleSeconds]/5 {
+		t.Error(figures)
 	}
 }

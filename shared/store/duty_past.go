@@ -38,7 +38,8 @@ func (s *Store) HearOf(members []identity.ID) {
 // awaitsMembers reports whether this newcomer's few neighbours may be only a part of the
 // map. It has its past from them, so its word would only repeat theirs.
 func (s *Store) awaitsMembers() bool {
-	return len(s.named) > 0 && s.clock.Since(s.namedAt) < timing.Join && s.ring.Size() <= smallRing
+	return s.clock.Since(s.namedAt) < timing.Join && s.ring.Size() <= smallRing &&
+		slices.ContainsFunc(s.named, func(id identity.ID) bool { return !s.mesh.Outside(id) })
 }
 
 // InTouch reports whether what this peer takes for the ring is the map's.

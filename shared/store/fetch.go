@@ -110,7 +110,7 @@ func (f *Fetcher) advance(job *fetching, extra int) {
 	job.hedge.Stop()
 	if missing > 0 && job.expected > 0 {
 		// A tenth of the slowest link's time: hedging is for the dead, not the slow.
-		wait := HedgeAfter + mesh.TransferTime(f.window.Bytes())/10
+		wait := f.mesh.Hedge() + mesh.TransferTime(f.window.Bytes())/10
 		if f.background {
 			wait *= 4
 		}

@@ -8,9 +8,11 @@ type Ping struct {
 	Pong bool
 	// Wanted says that the sender's ring needs this link.
 	Wanted bool
+	// Outside says that the sender is a newcomer with no neighbours, and so is no way to anyone.
+	Outside bool
 }
 
-func (m *Ping) code(c *Codec) { c.Flags(&m.Pong, &m.Wanted) }
+func (m *Ping) code(c *Codec) { c.Flags(&m.Pong, &m.Wanted, &m.Outside) }
 
 // HopAck is the body of a frame that is sent for its Acks alone.
 type HopAck struct{}

@@ -38,9 +38,16 @@ func (m *Stabilize) code(c *Codec) {
 }
 
 // Lookup asks the peer at a position for its Neighbourhood.
-type Lookup struct{ Seen uint64 }
+type Lookup struct {
+	Seen uint64
+	// Joining says that the sender is a newcomer, and the position its own.
+	Joining bool
+}
 
-func (m *Lookup) code(c *Codec) { Word(c, &m.Seen) }
+func (m *Lookup) code(c *Codec) {
+	Word(c, &m.Seen)
+	c.Flags(&m.Joining)
+}
 
 // Neighbourhood is what a peer knows of the ring around it.
 type Neighbourhood struct {
@@ -53,10 +60,12 @@ type Neighbourhood struct {
 	Mutual [2]bool
 	// Serial rises with each change, so that a word that comes late is known for an old one.
 	Serial uint64
+	// Busy tells a newcomer that the ring is still taking others in.
+	Busy bool
 }
 
 func (m *Neighbourhood) code(c *Codec) {
-	c.Flags(&m.Same, &m.Mutual[0], &m.Mutual[1])
+	c.Flags(&m.Same, &m.Mutual[0], &m.Mutual[1], &m.Busy)
 	if !m.Same {
 		Number(c, &m.Device, math.MaxUint32)
 		codeSerial(c, &m.Serial)

@@ -76,6 +76,8 @@ const (
 	Stable = 3 * Tick
 	// Join is how long a newcomer waits for the members that it has heard of.
 	Join = 2 * Upkeep
+	// SlowJoin is the time from a first dial to the ring's answer that shows a crowded network.
+	SlowJoin = 2 * Tick
 	// Believe is how long the relay must name no unknown member before the ring is taken for everyone.
 	Believe = EvictRun + 2*Hop
 	// Meet is how often the relay is asked for members, to find rings that formed apart.
