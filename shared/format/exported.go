@@ -24,7 +24,7 @@ const (
 // origin is what a zip or a workbook that Quadring wrote says of one of its layers.
 type origin struct {
 	manifest.Part
-	mark    string
+	whole   *manifest.Manifest
 	archive *unpack.Zip
 	// folder is that of the manifest, since people unpack an export and pack its folder again.
 	folder string
@@ -66,11 +66,11 @@ func findExport(budget *unpack.Budget, file io.ReaderAt, size int64) (archive *u
 // openExport gives a source for each layer. Of a zip's table and GeoJSON it takes the latter, which loses nothing.
 func (s Source) openExport(archive *unpack.Zip, folder string) (sources []Source, err error) {
 	text, err := archive.Borrow(folder+manifest.Name, manifest.MaxBytes)
-	if err == nil {
-		text, _, err = charset.Decode(text, "", "", new(batch.Batch))
-	}
 	if err != nil {
 		return nil, err
+	}
+	if text, _, err = charset.Decode(text, "", "", new(batch.Batch)); err != nil {
+		return nil, fmt.Errorf("%s is damaged: save it as UTF-8", manifest.Name)
 	}
 	described, err := manifest.Parse(text)
 	if err != nil {
@@ -81,10 +81,11 @@ func (s Source) openExport(archive *unpack.Zip, folder string) (sources []Source
 	var lacking []string
 	for _, part := range described.Parts {
 		one := s
-		one.origin = &origin{part, described.Map, archive, folder}
+		one.origin = &origin{part, &described, archive, folder}
 		if isWorkbook {
-			one.Name += "/" + part.Sheet
-			sources = append(sources, one)
+			if one.Name += "/" + part.Sheet; !known[one.Name] {
+				known[one.Name], sources = true, append(sources, one)
+			}
 			continue
 		}
 		member, table := folder+part.GeoJSON, folder+part.Table
@@ -124,6 +125,15 @@ func (r *reading) exportedSheet(book *xlsx.Workbook) (*xlsx.Sheet, error) {
 	name := r.source.origin.Sheet
 	if wanted := r.options.Sheet; wanted != "" && !strings.EqualFold(wanted, name) {
 		return nil, fmt.Errorf("%w: it is not the sheet %.40q", ErrNothing, wanted)
+	}
+	var added []string
+	for _, sheet := range book.Sheets {
+		if !slices.ContainsFunc(r.source.origin.whole.Parts, func(part manifest.Part) bool { return part.Sheet == sheet.Name }) {
+			added = append(added, sheet.Name)
+		}
+	}
+	if added != nil {
+		r.out.Warn("the sheets that were added or renamed since the export are left out: %s", listed(added))
 	}
 	if i := slices.IndexFunc(book.Sheets, func(sheet *xlsx.Sheet) bool { return sheet.Name == name }); i >= 0 {
 		return book.Sheets[i], nil

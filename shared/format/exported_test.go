@@ -234,6 +234,10 @@ func TestWhatALayerHasAlreadyIsNotAddedAgain(t *testing.T) {
 			t.Errorf("the %s map gets %q, and has %d", mapID, ids, already)
 		}
 	}
+	set, _ := readExport(file)[0].Into(campaign, export.Form{ID: "a1"}, []geo.Feature{namesake, moved, gone})
+	if got := brief(set.Features); got != "Point[8.5,0.2] {}" {
+		t.Errorf("beside its namesake, a feature comes back as %s", got)
+	}
 }
 
 func TestAPhotoThatCannotBeReadIsReportedBothWays(t *testing.T) {
@@ -251,6 +255,16 @@ func TestAPhotoThatCannotBeReadIsReportedBothWays(t *testing.T) {
 		if !strings.Contains(strings.Join(set.Warnings, "\n"), want) || set.Photos != 1 {
 			t.Errorf("%d photos, and no %q in %q", set.Photos, want, set.Warnings)
 		}
+	}
+}
+
+func TestARenamedSheetOfAnExportIsNamed(t *testing.T) {
+	file, _ := writeMap("xlsx", campaign, reports[0])
+	members := unzipped(file)
+	members["xl/workbook.xml"] = strings.Replace(members["xl/workbook.xml"], "con (2)", "Mine", 1)
+	set, err := read(string(rezipped("", members)), options{})
+	if !errors.Is(err, format.ErrNothing) || !strings.Contains(fmt.Sprint(set.Warnings), "left out: Mine") {
+		t.Errorf("%q: %v", set.Warnings, err)
 	}
 }
 

@@ -16,7 +16,7 @@ import (
 // IsExport reports whether the data set is a layer of a zip or a workbook that Quadring wrote.
 func (d Dataset) IsExport() bool { return d.origin != nil }
 
-func (o *origin) isFrom(m export.Map) bool { return o.mark != "" && o.mark == manifest.Mark(m.ID) }
+func (o *origin) isFrom(m export.Map) bool { return m.ID != "" && o.whole.Map == manifest.Mark(m.ID) }
 
 // Home gives the layer of a map that an export belongs in: its own in the map that it came from. In another,
 // it is one of its name, or else of its id, or else a new one. The id is empty if the export names no layer.
@@ -67,25 +67,28 @@ func (d Dataset) Into(m export.Map, layer export.Form, present []geo.Feature) (r
 // propertyFor finds a column's question in another form by its wording, or else by its id.
 // Where there is none, the wording is all that will tell people what the values mean.
 func propertyFor(column manifest.Column, layer export.Form, all []manifest.Column) string {
-	wording := func(c manifest.Column) string { return cmp.Or(c.Label, c.Property) }
-	question, suffix := export.Question(wording(column))
-	var worded, named *export.Field
-	for _, field := range slices.Backward(layer.Fields) {
-		label := cmp.Or(field.Label, field.Name)
-		if field.Name+suffix == column.Property && (label == question || !slices.ContainsFunc(all, func(c manifest.Column) bool { return wording(c) == label })) {
-			named = &field
+	wordingOf := func(c manifest.Column) string { return cmp.Or(c.Label, c.Property) }
+	wording, suffix := wordingOf(column), ""
+	if column.Kind == manifest.Photos {
+		wording, suffix = export.QuestionOf(wording)
+	}
+	// Of the layer's questions, these have the same wording, and the same id.
+	var worded, label string
+	for _, field := range layer.Fields {
+		if cmp.Or(field.Label, field.Name) == wording {
+			worded = cmp.Or(worded, field.Name+suffix)
 		}
-		if label == question {
-			worded = &field
+		if field.Name+suffix == column.Property {
+			label = cmp.Or(field.Label, field.Name)
 		}
 	}
 	switch {
-	case named != nil && (worded == nil || cmp.Or(named.Label, named.Name) == question):
+	case label == wording, column.Property == "time": // A report's time answers no question.
 		return column.Property
-	case column.Label == "" && (worded == nil || column.Property == "time"):
+	case worded != "":
+		return worded
+	case column.Label == "", label != "" && !slices.ContainsFunc(all, func(c manifest.Column) bool { return wordingOf(c) == label }):
 		return column.Property
-	case worded != nil:
-		return worded.Name + suffix
 	}
 	return column.Name
 }
@@ -94,27 +97,35 @@ func propertyFor(column manifest.Column, layer export.Form, all []manifest.Colum
 // as the feature may have been moved since. Elsewhere ids such as 1 are common, so the geometry must agree too.
 func without(features, present []geo.Feature, ownLayer bool) (kept []geo.Feature) {
 	shape := func(f geo.Feature) string { return string(geojson.AppendGeometry(nil, f.Geometry)) }
-	ids, shapes := map[string][]string{}, map[string]int{}
-	for _, f := range present {
-		text := shape(f)
-		ids[f.ID.Text] = append(ids[f.ID.Text], text)
-		shapes[text]++
-	}
-	for _, f := range features {
-		if namesakes := ids[f.ID.Text]; len(namesakes) > 0 {
-			if i := slices.Index(namesakes, shape(f)); i >= 0 || ownLayer {
-				shapes[namesakes[max(i, 0)]]--
-				continue
+	kept, others := slices.Clone(features), slices.Clone(present)
+	// Each pairing takes one from both sides.
+	pair := func(key func(geo.Feature) string, eligible func(geo.Feature) bool) {
+		unpaired := map[string][]int{}
+		for i, f := range others {
+			if f.Geometry.Shape != nil {
+				unpaired[key(f)] = append(unpaired[key(f)], i)
 			}
 		}
-		kept = append(kept, f)
+		kept = slices.DeleteFunc(kept, func(f geo.Feature) bool {
+			matches := unpaired[key(f)]
+			if len(matches) == 0 || !eligible(f) {
+				return false
+			}
+			others[matches[0]], unpaired[key(f)] = geo.Feature{}, matches[1:]
+			return true
+		})
 	}
-	// Where two authors had one id, the second's has been taken away.
-	return slices.DeleteFunc(kept, func(f geo.Feature) bool {
-		if f.ID.Text != "" || shapes[shape(f)] <= 0 {
-			return false
-		}
-		shapes[shape(f)]--
-		return true
-	})
+	hasID := func(f geo.Feature) bool { return f.ID.Text != "" }
+	pair(func(f geo.Feature) string { return shape(f) + f.ID.Text }, hasID)
+	// Where two authors had one id, reading has taken the second's away.
+	pair(shape, func(f geo.Feature) bool { return !hasID(f) })
+	if !ownLayer {
+		return kept
+	}
+	pair(func(f geo.Feature) string { return f.ID.Text }, hasID)
+	// An id that is still in use is a namesake's, which must not be replaced.
+	used := idSet{}
+	used.claim(slices.Clone(present))
+	used.claim(kept)
+	return kept
 }

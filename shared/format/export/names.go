@@ -39,8 +39,8 @@ func (f Forms) name(layers []Layer) (all []named) {
 	return all
 }
 
-// Question splits the name of a property such as "photo #2", which has a question's second photo.
-func Question(property string) (question, suffix string) {
+// QuestionOf splits the name of a property such as "photo #2", which has a question's second photo.
+func QuestionOf(property string) (question, suffix string) {
 	if at := len(property) - len(" #2"); at > 0 && strings.HasPrefix(property[at:], " #") && property[at+2] >= '2' && property[at+2] <= '9' {
 		return property[:at], property[at:]
 	}

@@ -35,6 +35,8 @@ onMove(() => work.value?.exporting && work.value.cancel?.());
 /** Gives a warning of what the file lacks or Excel would cut off, or "". */
 async function save(format: Format, questions: () => Promise<Question[]>, options: ExportOptions) {
   if (work.value) throw badInput(t("busy"));
+  // "Cancelled" would seem to be about this file.
+  if (!toast.value?.undo) toast.value = undefined;
   const name = fileName(`.${format}`);
   const importer = new Importer((fraction) => {
     work.value &&= { ...work.value, fraction };

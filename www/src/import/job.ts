@@ -12,6 +12,7 @@ import { badInput, codeOf, say } from "../state/toast.ts";
 import { download } from "../ui/download.ts";
 import { unwrapBox, wrapBox } from "../values/geometry.ts";
 import { Importer, type Option, type Options, type Preview } from "./importer.ts";
+import { t as outcome } from "./job.strings.ts";
 import { Ledger } from "./ledger.ts";
 import { work } from "./progress.ts";
 import { t } from "./strings.ts";
@@ -167,9 +168,9 @@ export async function publish() {
       already += await during(t("importing", { name: item.name }), publishOne(from, index, item, map, ledger));
     }
     const added = t("imported", { count: ledger.count, layer: ledger.name });
-    const left = t("already", { count: already });
+    const left = outcome("already", { count: already });
     if (ledger.empty) say(left);
-    else say(already > 0 ? t("both", { added, left }) : added, () => undo(ledger));
+    else say(already > 0 ? outcome("both", { added, left }) : added, () => undo(ledger));
   } catch (error) {
     if (codeOf(error) !== "cancelled" || ledger.empty) throw error;
     say(t("stopped", { count: ledger.count }), () => undo(ledger));

@@ -15,8 +15,6 @@ export const catalogues = {
     imported: "Added {count} item to “{layer}”|Added {count} items to “{layer}”",
     stopped:
       "Stopped after {count} item. Add the file again to finish.|Stopped after {count} items. Add the file again to finish.",
-    already: "{count} item is in the map already|{count} items are in the map already",
-    both: "{added}. {left}",
     finished: "Added from this tab",
     undo: "Undo",
     removing: "Taking back “{layer}”",
@@ -76,8 +74,6 @@ export const catalogues = {
     imported: "{count} elemento añadido a «{layer}»|{count} elementos añadidos a «{layer}»",
     stopped:
       "Detenido tras {count} elemento. Añade el archivo de nuevo para terminar.|Detenido tras {count} elementos. Añade el archivo de nuevo para terminar.",
-    already: "{count} elemento ya está en el mapa|{count} elementos ya están en el mapa",
-    both: "{added}. {left}",
     finished: "Añadido desde esta pestaña",
     undo: "Deshacer",
     removing: "Deshaciendo «{layer}»",
@@ -137,8 +133,6 @@ export const catalogues = {
     imported: "{count} Eintrag zu „{layer}“ hinzugefügt|{count} Einträge zu „{layer}“ hinzugefügt",
     stopped:
       "Nach {count} Eintrag abgebrochen. Füge die Datei zum Abschließen erneut hinzu.|Nach {count} Einträgen abgebrochen. Füge die Datei zum Abschließen erneut hinzu.",
-    already: "{count} Eintrag ist schon in der Karte|{count} Einträge sind schon in der Karte",
-    both: "{added}. {left}",
     finished: "In diesem Tab hinzugefügt",
     undo: "Rückgängig",
     removing: "„{layer}“ wird zurückgenommen",
@@ -197,8 +191,6 @@ export const catalogues = {
     addNone: "添加到地图",
     imported: "已向“{layer}”添加 {count} 项",
     stopped: "添加 {count} 项后已停止。再次添加该文件即可完成。",
-    already: "地图中已有 {count} 项",
-    both: "{added}。{left}",
     finished: "从此标签页添加的内容",
     undo: "撤销",
     removing: "正在撤销“{layer}”",
