@@ -48,6 +48,18 @@ type Log interface {
 	Clear() error
 }
 
+// Eraser is implemented by every Log that this package gives.
+type Eraser interface {
+	// Erase removes the records with those keys, durably. A key that is absent is
+	// no error, and one that has been erased can be appended again. Cursors stay good.
+	Erase(keys [][]byte) error
+}
+
+type erasableLog interface {
+	Log
+	Eraser
+}
+
 // Device is a device's logs and settings, safe for use from any goroutine.
 type Device interface {
 	// Log opens a log, making it if need be.
@@ -64,7 +76,7 @@ type Device interface {
 
 // store is a platform's part of a Device. It is given only checked arguments.
 type store interface {
-	log(name string) (Log, error)
+	log(name string) (erasableLog, error)
 	setting(name string) ([]byte, error)
 	// set gives the value that the setting ends up with.
 	set(name string, value []byte, overwrite bool) ([]byte, error)
@@ -139,7 +151,7 @@ func (d *device) Close() error {
 
 type checkedLog struct {
 	device *device
-	log    Log
+	log    erasableLog
 }
 
 func (l checkedLog) Append(records []Record) error {
@@ -164,6 +176,15 @@ func (l checkedLog) Since(cursor uint64, maxBytes int) ([]Record, uint64, error)
 		return nil, cursor, err
 	}
 	return records, next, nil
+}
+
+func (l checkedLog) Erase(keys [][]byte) error {
+	if l.device.closed.Load() {
+		return errClosed
+	} else if len(keys) == 0 {
+		return nil
+	}
+	return l.log.Erase(keys)
 }
 
 func (l checkedLog) Clear() error {

@@ -94,6 +94,28 @@ func TestCursorsOutliveClear(t *testing.T) {
 	})
 }
 
+func erase(log Log, keys ...string) error {
+	var list [][]byte
+	for _, key := range keys {
+		list = append(list, []byte(key))
+	}
+	return log.(Eraser).Erase(list)
+}
+
+func TestEraseTakesOnlyItsKeysAndCursorsOutliveIt(t *testing.T) {
+	eachStore(t, func(t *testing.T, open func() Device) {
+		log := testkit.Must(open().Log("log"))
+		succeed(t, log.Append(records("a=1", "b=2", "c=3", "d=4")))
+		middle := expectSince(t, log, 0, 4, "a=1", "b=2")
+		end := expectSince(t, log, middle, 4, "c=3", "d=4")
+		succeed(t, erase(testkit.Must(open().Log("log")), "b", "absent", "", "d", "b"))
+		expectSince(t, log, middle, 100, "c=3")
+		succeed(t, log.Append(records("b=5", "c=6")))
+		expectSince(t, log, end, 100, "b=5")
+		expectSince(t, log, 0, 100, "a=1", "c=3", "b=5")
+	})
+}
+
 func TestOneBadRecordRefusesItsBatch(t *testing.T) {
 	eachStore(t, func(t *testing.T, open func() Device) {
 		log := testkit.Must(open().Log("log"))
@@ -142,7 +164,7 @@ func TestClosedDeviceRefuses(t *testing.T) {
 	device := Memory()
 	log := testkit.Must(device.Log("log"))
 	succeed(t, device.Close())
-	for _, err := range []error{log.Append(records("a=1")), log.Clear(), device.SetSetting("name", nil)} {
+	for _, err := range []error{log.Append(records("a=1")), log.Clear(), erase(log, "a"), device.SetSetting("name", nil)} {
 		if !errors.Is(err, errClosed) {
 			t.Errorf("got %v", err)
 		}

@@ -2,6 +2,7 @@ package archive
 
 import (
 	"slices"
+	"sort"
 	"sync"
 )
 
@@ -17,7 +18,7 @@ type memory struct {
 	settings map[string][]byte
 }
 
-func (m *memory) log(name string) (Log, error) {
+func (m *memory) log(name string) (erasableLog, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.logs[name] == nil {
@@ -44,9 +45,13 @@ func (m *memory) set(name string, value []byte, overwrite bool) ([]byte, error) 
 type memoryLog struct {
 	mu      sync.Mutex
 	keys    map[string]bool
-	records []Record
-	// cleared counts the records that came before these.
-	cleared uint64
+	records []placed
+	last    uint64
+}
+
+type placed struct {
+	Record
+	position uint64
 }
 
 func (r Record) clone() Record { return Record{slices.Clone(r.Key), slices.Clone(r.Value)} }
@@ -57,7 +62,8 @@ func (l *memoryLog) Append(records []Record) error {
 	for _, r := range records {
 		if !l.keys[string(r.Key)] {
 			l.keys[string(r.Key)] = true
-			l.records = append(l.records, r.clone())
+			l.last++
+			l.records = append(l.records, placed{r.clone(), l.last})
 		}
 	}
 	return nil
@@ -67,18 +73,28 @@ func (l *memoryLog) Since(cursor uint64, maxBytes int) ([]Record, uint64, error)
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	p := page{next: cursor, roomBytes: maxBytes}
-	for i := max(cursor, l.cleared) - l.cleared; i < uint64(len(l.records)); i++ {
-		if !p.add(l.cleared+i+1, l.records[i].clone()) {
+	first := sort.Search(len(l.records), func(i int) bool { return l.records[i].position > cursor })
+	for _, r := range l.records[first:] {
+		if !p.add(r.position, r.clone()) {
 			break
 		}
 	}
 	return p.records, p.next, nil
 }
 
+func (l *memoryLog) Erase(keys [][]byte) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, key := range keys {
+		delete(l.keys, string(key))
+	}
+	l.records = slices.DeleteFunc(l.records, func(r placed) bool { return !l.keys[string(r.Key)] })
+	return nil
+}
+
 func (l *memoryLog) Clear() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.cleared += uint64(len(l.records))
 	l.records, l.keys = nil, map[string]bool{}
 	return nil
 }

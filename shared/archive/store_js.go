@@ -17,7 +17,7 @@ func Open(_ string) (Device, error) {
 
 type origin struct{}
 
-func (origin) log(name string) (Log, error) {
+func (origin) log(name string) (erasableLog, error) {
 	log := databaseLog{database{name: fmt.Sprintf("quadring/log/%q", name), isLog: true}}
 	return log, log.check()
 }
@@ -80,6 +80,19 @@ func (l databaseLog) Since(cursor uint64, maxBytes int) ([]Record, uint64, error
 		})
 	})
 	return p.records, p.next, err
+}
+
+func (l databaseLog) Erase(keys [][]byte) error {
+	return l.transact(readWrite, func(tx *transaction) {
+		index := tx.store.Call("index", "key")
+		for _, key := range keys {
+			tx.onResult(index.Call("getKey", toJS(key)), func(position js.Value) {
+				if !position.IsUndefined() {
+					tx.store.Call("delete", position)
+				}
+			})
+		}
+	})
 }
 
 func (l databaseLog) Clear() error {

@@ -70,7 +70,7 @@ func (f folder) logFile(name string) string {
 	return filepath.Join(f.dir, fmt.Sprintf("log-%x.db", hash[:16]))
 }
 
-func (f folder) log(name string) (Log, error) {
+func (f folder) log(name string) (erasableLog, error) {
 	opened, err := boltfile.Open(f.logFile(name), formatVersion, logBuckets)
 	return fileLog{opened}, err
 }
@@ -153,6 +153,20 @@ func (l fileLog) Since(cursor uint64, maxBytes int) ([]Record, uint64, error) {
 		return nil
 	})
 	return p.records, p.next, err
+}
+
+func (l fileLog) Erase(erased [][]byte) error {
+	return l.Update(func(tx *bbolt.Tx) error {
+		log, keys := tx.Bucket(recordsBucket), tx.Bucket(keysBucket)
+		for _, key := range erased {
+			if at := keys.Get(key); at != nil {
+				if err := errors.Join(log.Delete(at), keys.Delete(key)); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
 }
 
 func (l fileLog) Clear() error {
