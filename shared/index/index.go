@@ -28,6 +28,7 @@ import (
 const (
 	cachedEntryBytes = 8 << 20
 	cachedPackBytes  = 32 << 20
+	givenBytes       = 1 << 20
 	cachedCells      = 16384
 )
 
@@ -73,6 +74,8 @@ type Index struct {
 	packs   *cache.Cache[entry.ID, *pack.Reader]
 	heads   *cache.Cache[entry.ID, *cut.Head]
 	shapes  *cache.Cache[quadtree.Cell, *shape]
+	// given is the packs that a keeper has sent ahead, unchecked.
+	given *cache.Cache[wire.RecordID, []byte]
 	// met is the packs' entries that searches have come across.
 	met *cache.Cache[entry.ID, *entry.Entry]
 	// raised is the share of much-read objects, as their holders last said.
@@ -128,6 +131,7 @@ func newReader(cfg Config) *Index {
 		packs:      cache.New[entry.ID, *pack.Reader](cachedPackBytes),
 		heads:      cache.New[entry.ID, *cut.Head](cachedEntryBytes),
 		shapes:     cache.New[quadtree.Cell, *shape](cachedCells),
+		given:      cache.New[wire.RecordID, []byte](givenBytes),
 		met:        cache.New[entry.ID, *entry.Entry](cachedEntryBytes),
 		raised:     cache.New[wire.RecordID, int](cachedRaised),
 		refusers:   cache.New[identity.ID, time.Duration](2 * wire.Neighbours),
@@ -158,6 +162,7 @@ func (x *Index) Forget() {
 	x.entries.Clear()
 	x.packs.Clear()
 	x.heads.Clear()
+	x.given.Clear()
 	x.shapes.Clear()
 	x.raised.Clear()
 }

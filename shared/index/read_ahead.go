@@ -1,9 +1,13 @@
 package index
 
 import (
+	"time"
+
 	"github.com/quadring/quadring/shared/entry"
+	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/quadtree"
 	"github.com/quadring/quadring/shared/setting"
+	"github.com/quadring/quadring/shared/wire"
 )
 
 const (
@@ -48,7 +52,9 @@ func (s *Scan) guessBelow(level []quadtree.Cell) {
 // In a ring that is not known whole each cell may cost a lookup, so a scan looks
 // only a stride ahead, and only where a flag has shown that the tree goes on.
 func (s *Scan) lastBlindLevel(from int) int {
-	if _, whole := s.ring.Known(); whole {
+	if _, guest := s.ring.Host(); guest {
+		return from // Its keeper follows the flags.
+	} else if _, whole := s.ring.Known(); whole {
 		return s.tree.MaxLevel
 	} else if s.params.AnyLevel != setting.Off && from > s.startLevel {
 		return from + quadtree.Stride
@@ -79,4 +85,25 @@ func (s *Scan) foresee(path quadtree.Cell, children quadtree.Flags, held []liste
 		}
 	}
 	s.guessBelow(fresh)
+}
+
+// takeAhead takes what a guest's keeper has sent unasked as readings of its own, and gives their cells.
+func (s *Scan) takeAhead(from identity.ID, contents *wire.Contents, asked time.Duration) (cells []quadtree.Cell) {
+	if host, _ := s.ring.Host(); from != host || s.stopped {
+		return nil
+	}
+	for _, pack := range contents.Packs {
+		s.given.Put(pack.ID, pack.Object, len(pack.Object))
+	}
+	for _, below := range contents.Below {
+		if s.cells[below.Cell] != nil || len(s.cells) >= maxScanCells {
+			continue
+		}
+		c := &scanned{path: below.Cell, busy: true}
+		s.cells[c.path], cells = c, append(cells, c.path)
+		s.running++
+		r := &reading{scan: s, cell: c, started: asked, asked: []identity.ID{from}, waiting: 1, supplied: true}
+		(&answer{reading: r, from: from, supplier: true, contents: below.CellContents, holderFull: contents.Full}).open()
+	}
+	return cells
 }

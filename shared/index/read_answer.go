@@ -14,7 +14,7 @@ type cellRequest struct {
 }
 
 func (s *Scan) sendReads(to identity.ID, requests []cellRequest, _ int) {
-	read := wire.Read{Filter: s.options.Filter, Watch: s.watch}
+	read := wire.Read{Filter: s.options.Filter, Watch: s.watch, Packs: s.options.packs}
 	rounds := make([]int, len(requests))
 	for i, request := range requests {
 		read.Cells, rounds[i] = append(read.Cells, request.CellRequest), request.reading.rounds
@@ -26,6 +26,7 @@ func (s *Scan) sendReads(to identity.ID, requests []cellRequest, _ int) {
 			for _, request := range requests {
 				step.Cells, step.Won = append(step.Cells, request.Cell), step.Won || request.reading.active()
 			}
+			step.Cells = append(step.Cells, s.takeAhead(to, contents, step.Asked)...)
 			s.observe(step)
 			s.noteRaised(contents.Raised)
 		}

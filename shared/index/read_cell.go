@@ -111,7 +111,7 @@ func (r *reading) advance(extra int) {
 		id := r.candidates[0]
 		r.candidates = r.candidates[1:]
 		if !slices.Contains(r.asked, id) && !slices.Contains(r.vouchers, id) {
-			request := r.cell.request(!r.supplied && !r.scan.Nearby.Listing() || r.rounds > 0)
+			request := r.request(!r.supplied && !r.scan.Nearby.Listing() || r.rounds > 0)
 			r.supplied = r.supplied || request.WithEntries
 			r.scan.reads.Add(id, cellRequest{r, request}, 0)
 			r.asked = append(r.asked, id)
@@ -133,6 +133,13 @@ func (r *reading) advance(extra int) {
 			r.scan.lonely = append(slices.DeleteFunc(r.scan.lonely, func(other *reading) bool { return other == r || !other.active() }), r)
 		}
 	}
+}
+
+func (r *reading) request(first bool) wire.CellRequest {
+	c, s := r.cell, r.scan
+	_, seen := s.shapes.Get(c.path)
+	_, guest := s.ring.Host()
+	return wire.CellRequest{Cell: c.path, Seen: c.digest, WithEntries: first && !c.familiar, Ahead: guest && !seen && !c.familiar && s.options.Cells == nil}
 }
 
 // nextRound asks the ring afresh for all the holders.

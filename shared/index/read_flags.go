@@ -21,14 +21,15 @@ type flagged struct {
 }
 
 // proveFlags gives the flags to follow: those that two peers have shown, or this one
-// has seen, and those whose holder shows an entry below them. So no holder can invent a
+// or its host, and those whose holder shows an entry below them. So no holder can invent a
 // flag. answered is false if a voucher could not be asked.
 func (r *reading) proveFlags(vouched bool, done func(children quadtree.Flags, answered bool)) {
 	sure := r.cell.children
+	host, _ := r.scan.ring.Host()
 	for _, one := range r.flags {
 		sure |= one.flags & r.scan.shapeOf(r.cell.path).children
 		for _, other := range r.flags {
-			if one.by != other.by || one.by == r.scan.mesh.Self {
+			if one.by != other.by || one.by == r.scan.mesh.Self || one.by == host {
 				sure |= one.flags & other.flags
 			}
 		}

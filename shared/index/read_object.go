@@ -38,8 +38,12 @@ type ObjectRequest struct {
 // Object gets an entry's object and checks it. It never calls done before returning.
 func (x *Index) Object(request ObjectRequest, done func([]byte, error)) {
 	e := request.Entry
-	if !e.Coded() {
-		x.clock.After(0, func() { done(e.Inline, nil) })
+	object := e.Inline
+	if e.Coded() {
+		object, _ = x.given.Get(e.ID().RecordIn(request.Cell))
+	}
+	if e.Describes(object) {
+		x.clock.After(0, func() { done(object, nil) })
 		return
 	}
 	x.Nearby.Object(e, request.Cancelled, func(done func([]byte, error)) { x.fromHolders(request, done) }, done)

@@ -38,6 +38,8 @@ type ScanOptions struct {
 	// Watch keeps the scan going: holders announce changes.
 	Watch   bool
 	purpose purpose
+	// packs says that every pack that the scan finds will be fetched.
+	packs bool
 	// onHeld, if set, is given what this peer itself holds of a cell, before others have answered.
 	onHeld func(cell quadtree.Cell, entries []*entry.Entry)
 	// Held, if set, gives the entries that need not be fetched. The scan then asks for ids alone.
@@ -99,10 +101,6 @@ type scanned struct {
 	unsent []*entry.Entry
 	// familiar says that its entries are probably in the cache.
 	familiar bool
-}
-
-func (c *scanned) request(first bool) wire.CellRequest {
-	return wire.CellRequest{Cell: c.path, Seen: c.digest, WithEntries: first && !c.familiar}
 }
 
 // Scan starts a scan. It calls nothing back before returning.

@@ -91,7 +91,7 @@ func (x *Index) Search(query Query, onChange func(Change)) *Search {
 	x.Nearby.Look(wire.Filter{Window: query.Window, Layer: query.Layer})
 	s.scan = x.Scan(ScanOptions{
 		Scope: Scope{Filter: wire.Filter{Window: query.Window, Heights: query.Heights, Layer: query.Layer, Kinds: kinds}, Impatient: query.Watch, Whole: true},
-		Watch: query.Watch, onHeld: s.fetchEarly, OnEntries: s.onEntries,
+		Watch: query.Watch, packs: query.Limit == 0, onHeld: s.fetchEarly, OnEntries: s.onEntries,
 		OnIdle: func(unread []quadtree.Cell) {
 			s.scanning, s.unread = false, unread
 			if s.held {

@@ -82,6 +82,27 @@ func TestAGuestsTrafficIsItsOwnAndItsKeepersIsForOthers(t *testing.T) {
 	}
 }
 
+func TestAGuestsFirstQueryOfAPlaceIsOneRequestAndItsNextFetchesNoPackAgain(t *testing.T) {
+	w := keptMap(t, features(20_000))
+	guest := arrival(w, true)
+	w.wait(3 * time.Second)
+	requests := 0
+	w.tap = func(_, _ *peer, data []byte) {
+		switch testkit.Must(wire.DecodeMessage(testkit.Must(wire.DecodeFrame(data)).Body)).(type) {
+		case *wire.Read, *wire.Get:
+			requests++
+		}
+	}
+	ask := func() (received int) {
+		before := guest.Mesh.Traffic.Received
+		w.await(guest, "a query", w.asking(guest, around(w.towns[0], 30)))
+		return guest.Mesh.Traffic.Received - before
+	}
+	if first, again := ask(), ask(); requests != 2 || again > first/10 || w.report.Incomplete > 0 {
+		t.Errorf("%d requests brought %d and %d bytes", requests, first, again)
+	}
+}
+
 func allHold(w *world) bool {
 	return w.settled() && !slices.ContainsFunc(w.peers, func(p *peer) bool { return p.Status().Guest })
 }

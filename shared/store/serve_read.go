@@ -14,25 +14,34 @@ import (
 const replyBytes = 192 << 10
 
 func (s *Store) onRead(from mesh.Request, read *wire.Read) {
-	reply, size := wire.Contents{Full: s.full()}, 0
+	reply, size := &wire.Contents{Full: s.full()}, 0
 	for _, request := range read.Cells {
-		key := KeyOf(request.Cell)
-		contents := wire.CellContents{Verdict: s.verdictFor(from.From, key)}
-		s.verdicts[contents.Verdict]++
-		if contents.Verdict == wire.OtherHolders {
-			s.ring.Refresh(timing.Tick)
-		} else if read.Watch != 0 {
-			s.leases.grant(from.From, read, request.Cell, key)
-		}
-		// A peer shows itself what it has, whatever its verdict.
-		if c := s.cells[request.Cell]; c != nil && (contents.Verdict.Standing() != wire.CatchingUp || from.From == s.mesh.Self) {
-			size += c.list(&contents, &reply.Raised, read.Filter, request, replyBytes-size)
-		}
-		if reply.Cells = append(reply.Cells, contents); size >= replyBytes {
+		contents, listed := s.readCell(from, read, request, reply, replyBytes-size)
+		if reply.Cells, size = append(reply.Cells, contents), size+listed; size >= replyBytes {
 			break
 		}
 	}
-	s.mesh.Attest(from, &reply)
+	if verdict, guest := s.shelf.Hosts(from.From); guest && verdict == wire.Vouches {
+		s.answerAhead(from, read, reply, size)
+	} else {
+		s.mesh.Attest(from, reply)
+	}
+}
+
+func (s *Store) readCell(from mesh.Request, read *wire.Read, request wire.CellRequest, reply *wire.Contents, room int) (contents wire.CellContents, size int) {
+	key := KeyOf(request.Cell)
+	contents.Verdict = s.verdictFor(from.From, key)
+	s.verdicts[contents.Verdict]++
+	if contents.Verdict == wire.OtherHolders {
+		s.ring.Refresh(timing.Tick)
+	} else if read.Watch != 0 {
+		s.leases.grant(from.From, read, request.Cell, key)
+	}
+	// A peer shows itself what it has, whatever its verdict.
+	if c := s.cells[request.Cell]; c != nil && (contents.Verdict.Standing() != wire.CatchingUp || from.From == s.mesh.Self) {
+		size = c.list(&contents, &reply.Raised, read.Filter, request, room)
+	}
+	return contents, size
 }
 
 // list fills in what a reader has not seen of a cell, and gives its size.

@@ -117,6 +117,8 @@ type Read struct {
 	// Watch, if not 0, takes a lease: changes are announced under this number.
 	Watch uint32
 	Cells []CellRequest
+	// Packs asks a keeper for the packs of the cells that it reads Ahead.
+	Packs bool
 }
 
 // CellRequest names one cell of a Read.
@@ -126,6 +128,8 @@ type CellRequest struct {
 	Seen RecordID
 	// WithEntries asks for entries beside their ids.
 	WithEntries bool
+	// Ahead, from a guest that has never seen the cell, asks its keeper for those below it too.
+	Ahead bool
 }
 
 func (m *Read) code(c *Codec) {
@@ -135,10 +139,11 @@ func (m *Read) code(c *Codec) {
 	Text(c, &m.Filter.Layer, MaxNameBytes)
 	Text(c, &m.Filter.Name, MaxNameBytes)
 	Number(c, &m.Watch, math.MaxUint32)
+	c.Flags(&m.Packs)
 	List(c, &m.Cells, MaxBatch, func(c *Codec, request *CellRequest) {
 		seen := request.Seen != 0
 		Cell(c, &request.Cell)
-		c.Flags(&request.WithEntries, &seen)
+		c.Flags(&request.WithEntries, &seen, &request.Ahead)
 		if seen {
 			Word(c, &request.Seen)
 		}
@@ -152,6 +157,21 @@ type Contents struct {
 	Cells []CellContents
 	// Raised lists the objects named that fewer holders than usual can give.
 	Raised []Raised
+	// Below and Packs are what a keeper has read ahead.
+	Below []CellBelow
+	Packs []Pack
+}
+
+// CellBelow is a cell that the reader did not name.
+type CellBelow struct {
+	Cell quadtree.Cell
+	CellContents
+}
+
+// Pack is the whole object of a record.
+type Pack struct {
+	ID     RecordID
+	Object []byte
 }
 
 // CellContents is one holder's word on one cell.
@@ -169,18 +189,30 @@ type CellContents struct {
 }
 
 func (m *Contents) code(c *Codec) {
-	raised := len(m.Raised) > 0
-	if c.Flags(&m.Full, &raised); raised {
+	raised, ahead := len(m.Raised) > 0, len(m.Below)+len(m.Packs) > 0
+	if c.Flags(&m.Full, &raised, &ahead); raised {
 		List(c, &m.Raised, MaxBatch, codeRaised)
 	}
-	List(c, &m.Cells, MaxBatch, func(c *Codec, cell *CellContents) {
-		codeVerdict(c, &cell.Verdict, &cell.Standing)
-		Number(c, &cell.Children, 1<<quadtree.MaxFlags-1)
-		Number(c, &cell.Count, MaxCellEntries)
-		Number(c, &cell.Bytes, math.MaxInt32)
-		List(c, &cell.Records, MaxCellEntries, Word)
-		List(c, &cell.Entries, MaxBatch, codeEntry)
-	})
+	List(c, &m.Cells, MaxBatch, codeCellContents)
+	if ahead {
+		List(c, &m.Below, MaxBatch, func(c *Codec, below *CellBelow) {
+			Cell(c, &below.Cell)
+			codeCellContents(c, &below.CellContents)
+		})
+		List(c, &m.Packs, MaxBatch, func(c *Codec, pack *Pack) {
+			Word(c, &pack.ID)
+			c.Bytes(&pack.Object, erasure.MaxObjectBytes)
+		})
+	}
+}
+
+func codeCellContents(c *Codec, cell *CellContents) {
+	codeVerdict(c, &cell.Verdict, &cell.Standing)
+	Number(c, &cell.Children, 1<<quadtree.MaxFlags-1)
+	Number(c, &cell.Count, MaxCellEntries)
+	Number(c, &cell.Bytes, math.MaxInt32)
+	List(c, &cell.Records, MaxCellEntries, Word)
+	List(c, &cell.Entries, MaxBatch, codeEntry)
 }
 
 // Changed tells a watcher to read some cells again.
