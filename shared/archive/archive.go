@@ -52,6 +52,7 @@ type Log interface {
 type Eraser interface {
 	// Erase removes the records with those keys, durably. A key that is absent is
 	// no error, and one that has been erased can be appended again. Cursors stay good.
+	// Natively their bytes have left the file on return, as after Clear.
 	Erase(keys [][]byte) error
 }
 

@@ -35,10 +35,16 @@ func TestMain(m *testing.M) {
 			panic(err)
 		}
 		fmt.Println(number)
+		// Kills then fall in wipes and shrinks too, and so do the other writer's batches.
+		if number%2 == 0 {
+			if err := errors.Join(log.Append([]Record{{[]byte(scratch), make([]byte, 2<<20)}}), erase(log, scratch)); err != nil {
+				panic(err)
+			}
+		}
 	}
 }
 
-const batchRecords = 3
+const batchRecords, scratch = 3, "scratch"
 
 func batch(writer string, number int) (list []Record) {
 	for i := range batchRecords {
@@ -65,7 +71,7 @@ func TestKilledWritersLoseNothingAcknowledged(t *testing.T) {
 				if round >= 4 && lines.Scan() {
 					acknowledged[writer]++
 				}
-				time.Sleep(time.Duration(random.IntN(10_000)) * time.Microsecond)
+				time.Sleep(time.Duration(random.IntN(40_000)) * time.Microsecond)
 				_ = process.Process.Kill()
 				for lines.Scan() {
 					acknowledged[writer]++
@@ -80,7 +86,9 @@ func TestKilledWritersLoseNothingAcknowledged(t *testing.T) {
 		}
 	}
 
-	list, _, err := testkit.Must(testkit.Must(Open(dir)).Log("log")).Since(0, math.MaxInt)
+	log := testkit.Must(testkit.Must(Open(dir)).Log("log"))
+	succeed(t, erase(log, scratch))
+	list, _, err := log.Since(0, math.MaxInt)
 	succeed(t, err)
 	stored := map[string]int{}
 	for len(list) > 0 {

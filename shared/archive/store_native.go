@@ -86,11 +86,15 @@ func (f folder) setting(name string) (value []byte, err error) {
 func (f folder) set(name string, value []byte, overwrite bool) ([]byte, error) {
 	err := f.settings.Update(func(tx *bbolt.Tx) error {
 		settings := tx.Bucket(settingsBucket)
-		if old := settings.Get([]byte(name)); len(old) > 0 && !overwrite {
+		old := settings.Get([]byte(name))
+		switch {
+		case len(old) == 0:
+			return settings.Put([]byte(name), value)
+		case !overwrite:
 			value = slices.Clone(old)
 			return nil
 		}
-		return settings.Put([]byte(name), value)
+		return errors.Join(settings.Put([]byte(name), value), boltfile.Wipe(tx))
 	})
 	if err != nil {
 		return nil, err
@@ -155,9 +159,20 @@ func (l fileLog) Since(cursor uint64, maxBytes int) ([]Record, uint64, error) {
 	return p.records, p.next, err
 }
 
+// remove runs a transaction that removes records, and leaves nothing of them in the file.
+func (l fileLog) remove(do func(*bbolt.Tx) error) error {
+	err := l.Update(func(tx *bbolt.Tx) error { return errors.Join(do(tx), boltfile.Wipe(tx)) })
+	if err == nil {
+		// The records are gone even if there is no room for a copy, and the next removal tries again.
+		_ = l.Shrink(nil, recordsBucket)
+	}
+	return err
+}
+
 func (l fileLog) Erase(erased [][]byte) error {
-	return l.Update(func(tx *bbolt.Tx) error {
+	return l.remove(func(tx *bbolt.Tx) error {
 		log, keys := tx.Bucket(recordsBucket), tx.Bucket(keysBucket)
+		log.FillPercent = 1 // Pages that are half empty then merge.
 		for _, key := range erased {
 			if at := keys.Get(key); at != nil {
 				if err := errors.Join(log.Delete(at), keys.Delete(key)); err != nil {
@@ -170,7 +185,7 @@ func (l fileLog) Erase(erased [][]byte) error {
 }
 
 func (l fileLog) Clear() error {
-	return l.Update(func(tx *bbolt.Tx) error {
+	return l.remove(func(tx *bbolt.Tx) error {
 		last := tx.Bucket(recordsBucket).Sequence()
 		err := errors.Join(tx.DeleteBucket(recordsBucket), tx.DeleteBucket(keysBucket), logBuckets(tx))
 		if err != nil {

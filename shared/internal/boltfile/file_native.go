@@ -24,9 +24,11 @@ const (
 	// lockPoll is short enough to get in between a busy process's calls, which
 	// bbolt's own 50 ms seldom does.
 	lockPoll = time.Millisecond
+	// A file grows by an eighth, within these. bbolt would double it, and so undo a shrink.
+	leastGrowthBytes, mostGrowthBytes = 64 << 10, 16 << 20
 )
 
-// formatBucket is empty; its sequence number is the file's format version.
+// formatBucket has the file's format version as its sequence number.
 var formatBucket = []byte("format")
 
 // File is a bbolt database that is open, and so locked and mapped, only during a call.
@@ -46,7 +48,16 @@ func Open(path string, version uint64, fill func(*bbolt.Tx) error) (*File, error
 			return nil, Explain(path, err)
 		}
 	}
-	return f, f.View(func(*bbolt.Tx) error { return nil })
+	owed := false
+	err := f.View(func(tx *bbolt.Tx) error {
+		owed = lastWipe(tx) == ""
+		return nil
+	})
+	if owed {
+		// A file that cannot be written can still be read, and its next Update tries again.
+		_ = f.Update(Wipe)
+	}
+	return f, err
 }
 
 // create makes the file under another name, so that a crash or a full disk
@@ -65,11 +76,15 @@ func (f *File) create() error {
 		// FAT and some shared folders have no links.
 		return f.format(f.path)
 	}
-	// Not every system can sync a folder.
+	syncFolder(dir)
+	return nil
+}
+
+// syncFolder does what it can: not every system can sync a folder.
+func syncFolder(dir string) {
 	if folder, err := os.Open(dir); err == nil {
 		_, _ = folder.Sync(), folder.Close()
 	}
-	return nil
 }
 
 func (f *File) format(path string) error {
@@ -81,7 +96,7 @@ func (f *File) format(path string) error {
 		if tx.Bucket(formatBucket) != nil {
 			return nil
 		}
-		if err := errors.Join(Buckets(formatBucket)(tx), f.fill(tx)); err != nil {
+		if err := errors.Join(Buckets(formatBucket)(tx), markWiped(tx), f.fill(tx)); err != nil {
 			return err
 		}
 		return tx.Bucket(formatBucket).SetSequence(f.version)
@@ -111,12 +126,48 @@ func Buckets(names ...[]byte) func(*bbolt.Tx) error {
 }
 
 // View runs a transaction that only reads.
-func (f *File) View(do func(*bbolt.Tx) error) error { return Explain(f.path, f.transact(false, do)) }
+func (f *File) View(do func(*bbolt.Tx) error) error {
+	return Explain(f.path, f.hold(false, func(h held) error { return h.View(f.checked(do)) }))
+}
 
-// Update runs a transaction, which is durable on return.
-func (f *File) Update(do func(*bbolt.Tx) error) error { return Explain(f.path, f.transact(true, do)) }
+// Peek reads a file without making or changing it.
+func Peek(path string, version uint64, do func(*bbolt.Tx) error) error {
+	return (&File{path: path, version: version}).View(do)
+}
 
-func (f *File) transact(write bool, do func(*bbolt.Tx) error) (err error) {
+// Update runs a transaction, which is durable on return, and then any wipe that the file is owed.
+func (f *File) Update(do func(*bbolt.Tx) error) error {
+	return Explain(f.path, f.hold(true, func(h held) error {
+		owed := false
+		err := h.Update(f.checked(func(tx *bbolt.Tx) error {
+			err := do(tx)
+			owed = lastWipe(tx) == ""
+			return err
+		}))
+		if err != nil || !owed {
+			return err
+		}
+		return f.wipe(h)
+	}))
+}
+
+// held is a file that is open and locked.
+type held struct {
+	*bbolt.DB
+	file *os.File
+}
+
+var errReplaced = errors.New("the file has been replaced")
+
+func (f *File) hold(write bool, do func(held) error) error {
+	for start := time.Now(); ; {
+		if err := f.holdOnce(write, do); !errors.Is(err, errReplaced) || time.Since(start) > lockTimeout {
+			return err
+		}
+	}
+}
+
+func (f *File) holdOnce(write bool, do func(held) error) (err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	// bbolt panics on a damaged page, and faults on a file cut short.
@@ -140,11 +191,33 @@ func (f *File) transact(write bool, do func(*bbolt.Tx) error) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	run := db.View
-	if write {
-		run = db.Update
+	opened, err := handle.Stat()
+	if err != nil {
+		return err
 	}
-	return run(func(tx *bbolt.Tx) error {
+	// Another process may have shrunk the file between the opening and the lock.
+	if named, err := os.Stat(f.path); err != nil {
+		return err
+	} else if canReplaceOpenFile && !os.SameFile(opened, named) {
+		return errReplaced
+	}
+	db.AllocSize = int(min(max(opened.Size()/8, leastGrowthBytes), mostGrowthBytes))
+	// Pages past the end would be read from whatever lies beside the mapping.
+	err = db.View(func(tx *bbolt.Tx) error {
+		if tx.Size() > opened.Size() {
+			return fmt.Errorf("%w: it is cut short", ErrDamaged)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return do(held{db, handle})
+}
+
+// checked has a transaction refuse a file of another format.
+func (f *File) checked(do func(*bbolt.Tx) error) func(*bbolt.Tx) error {
+	return func(tx *bbolt.Tx) error {
 		format := tx.Bucket(formatBucket)
 		if format == nil {
 			return errors.New("the file is not a Quadring archive")
@@ -153,7 +226,7 @@ func (f *File) transact(write bool, do func(*bbolt.Tx) error) (err error) {
 			return fmt.Errorf("%w (format version %d, and this build reads %d)", ErrNewerFormat, version, f.version)
 		}
 		return do(tx)
-	})
+	}
 }
 
 // Explain names a failure's file, and has it match ErrFull or ErrRefused where one fits.

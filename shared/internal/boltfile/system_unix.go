@@ -7,6 +7,8 @@ import (
 	"syscall"
 )
 
+const canReplaceOpenFile = true
+
 // release frees a file that bbolt gave up on. Closing is not enough: its
 // mapping would keep the lock.
 func release(file *os.File) {
