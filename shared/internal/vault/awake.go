@@ -33,7 +33,10 @@ func (s *Store) Wake(invitation identity.Invitation) (*Awake, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, awake := s.awake.LoadOrStore(id, (*Awake)(nil)); awake {
+	s.caches.Lock()
+	_, awake := s.awake.LoadOrStore(id, (*Awake)(nil))
+	s.caches.Unlock()
+	if awake {
 		return nil, ErrAwake
 	}
 	a := &Awake{store: s, info: info}
@@ -60,7 +63,7 @@ func (a *Awake) open(invitation identity.Invitation) (err error) {
 	s, path := a.store, a.store.path(a.info)
 	r := &room{s.pool, a.info.ID, s.cfg.MapQuota}
 	if s.shared == nil {
-		a.Map, err = openMap(path, invitation, r, nil)
+		a.Map, err = openMap(path, invitation, r, nil, s.warn)
 		return err
 	}
 	if a.lease, err = s.shared.takeLease(a.info.ID); err != nil {
@@ -70,11 +73,11 @@ func (a *Awake) open(invitation identity.Invitation) (err error) {
 	if err != nil {
 		return err
 	}
-	if a.Map, err = openMap(path, invitation, r, records); errors.Is(err, ErrDamaged) {
+	if a.Map, err = openMap(path, invitation, r, records, s.warn); errors.Is(err, ErrDamaged) {
 		s.warn(err)
 		// It is only a cache.
 		if err = RemoveFile(path); err == nil {
-			a.Map, err = openMap(path, invitation, r, records)
+			a.Map, err = openMap(path, invitation, r, records, s.warn)
 		}
 	}
 	return err

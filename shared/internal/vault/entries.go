@@ -72,6 +72,11 @@ func (ed editor) has(e *entry.Entry) (bool, error) {
 	if at, err := ed.find(ed.entryName(e.ID())); at != 0 || err != nil {
 		return true, err
 	}
+	return ed.hasEraser(e)
+}
+
+// hasEraser reports whether a tombstone is saved in an entry's place.
+func (ed editor) hasEraser(e *entry.Entry) (bool, error) {
 	for _, signer := range []identity.PublicKey{e.Author, anyModerator} {
 		if tombstone, err := ed.load(ed.eraserName(e.ID(), signer)); err != nil || tombstone != nil && ed.replaces(tombstone.Entry, e) {
 			return true, err
@@ -80,9 +85,12 @@ func (ed editor) has(e *entry.Entry) (bool, error) {
 	return false, nil
 }
 
+// mayErase reports whether an entry erases its target, if that is one that it binds.
+func mayErase(e *entry.Entry) bool { return e.Kind == entry.Tombstone && len(e.Indices) == 0 }
+
 // victim gives the entry that saving e would remove, or nil.
 func (ed editor) victim(e *entry.Entry) (*saved, error) {
-	if e.Kind != entry.Tombstone {
+	if !mayErase(e) {
 		return nil, nil
 	}
 	target, err := ed.load(ed.entryName(e.Target))
@@ -125,7 +133,9 @@ func (ed editor) add(e saved, victim *saved) error {
 			return err
 		}
 	}
-	if e.Kind == entry.Tombstone && len(e.Indices) == 0 {
+	if mayErase(e.Entry) {
+		// Even a target that was never saved may be in old sightings, or in a commit that failed.
+		ed.erased = true
 		signer := e.Author
 		if e.Grant.Role >= identity.Moderator {
 			signer = anyModerator

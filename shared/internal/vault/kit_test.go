@@ -24,7 +24,7 @@ func must(err error) { testkit.Must(0, err) }
 
 // world is a map that is the same for the same seed.
 type world struct {
-	invitation                   identity.Invitation
+	invitation, contributor      identity.Invitation
 	citizen, stranger, moderator *entry.Notary
 	random                       *rand.Rand
 	counter                      uint64
@@ -42,7 +42,7 @@ func newWorld(seed byte) *world {
 		return entry.NewNotary(testkit.Must(owner.As(role)), testkit.Must(identity.NewKey(source)), identity.Verify)
 	}
 	return &world{
-		invitation: testkit.Must(owner.As(identity.Viewer)), random: rand.New(source),
+		invitation: testkit.Must(owner.As(identity.Viewer)), contributor: testkit.Must(owner.As(identity.Contributor)), random: rand.New(source),
 		citizen: notary(identity.Contributor), stranger: notary(identity.Contributor), moderator: notary(identity.Moderator),
 	}
 }

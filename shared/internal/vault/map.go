@@ -36,6 +36,9 @@ type Map struct {
 	// remote, with NATS, has the records. The file is then a cache of all but the objects.
 	remote *remote
 	queue  queue
+	// wiped tells the shrinker that the file may have room to give back.
+	wiped    chan struct{}
+	shrinker sync.WaitGroup
 
 	lost     chan struct{}
 	loseOnce sync.Once
@@ -44,11 +47,11 @@ type Map struct {
 
 // OpenFile opens the copy in a file, making it if need be.
 func OpenFile(path string, invitation identity.Invitation, quota int) (*Map, error) {
-	return openMap(path, invitation, &room{quota: quota, pool: newPool(0)}, nil)
+	return openMap(path, invitation, &room{quota: quota, pool: newPool(0)}, nil, func(error) {})
 }
 
-func openMap(path string, invitation identity.Invitation, r *room, records *remote) (m *Map, err error) {
-	m = &Map{invitation: invitation, room: r, remote: records, lost: make(chan struct{})}
+func openMap(path string, invitation identity.Invitation, r *room, records *remote, warn func(error)) (m *Map, err error) {
+	m = &Map{invitation: invitation, room: r, remote: records, wiped: make(chan struct{}, 1), lost: make(chan struct{})}
 	if m.keys, err = newKeys(invitation); err != nil {
 		return nil, err
 	}
@@ -62,6 +65,7 @@ func openMap(path string, invitation identity.Invitation, r *room, records *remo
 	if err != nil {
 		return nil, err
 	}
+	m.shrinker.Go(func() { m.shrink(warn) })
 	return m, nil
 }
 
@@ -77,6 +81,9 @@ func (m *Map) update(do func(editor) error) error {
 	return m.transact(m.file.Update, func(t *tables) error {
 		if err := do(editor{t, m.invitation.Params.Tree(), notary}); err != nil {
 			return err
+		}
+		if t.erased {
+			t.tx.OnCommit(m.noteWipe)
 		}
 		return t.commit()
 	})
@@ -131,28 +138,6 @@ func (m *Map) SetQuota(bytes int) {
 // Whole reports whether the copy has once had all of the map.
 func (m *Map) Whole() bool { return m.state.Load().whole }
 
-// Seen gives the record of sightings, or nil.
-func (m *Map) Seen() (record []byte, err error) {
-	if m.remote != nil {
-		return m.remote.seen()
-	}
-	err = m.view(func(t *tables) (err error) {
-		record, err = t.get(seenBucket, only)
-		return err
-	})
-	return record, err
-}
-
-// SetSeen replaces the record of sightings.
-func (m *Map) SetSeen(record []byte) error {
-	if err := m.Err(); err != nil {
-		return err
-	} else if m.remote != nil {
-		return m.remote.setSeen(record)
-	}
-	return m.update(func(ed editor) error { return ed.put(seenBucket, only, record) })
-}
-
 func (m *Map) object(id entry.ID) (object []byte, err error) {
 	n := m.keys.objectName(id)
 	if m.remote != nil {
@@ -194,4 +179,5 @@ func (m *Map) Err() error {
 func (m *Map) Close() {
 	m.queue.close()
 	m.lose(errClosed)
+	m.shrinker.Wait()
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -125,17 +127,24 @@ func (s *shared) change(key string, edit func([]byte) ([]byte, error)) error {
 }
 
 func (s *shared) maps() ([][]byte, error) {
-	return request(func(ctx context.Context) (records [][]byte, err error) {
-		watcher, err := s.list.Watch(ctx, mapPrefix+"*", jetstream.IgnoreDeletes())
+	records, err := s.all(mapPrefix)
+	return slices.Collect(maps.Values(records)), err
+}
+
+// all gives the values in the list whose keys have a prefix.
+func (s *shared) all(prefix string) (map[string][]byte, error) {
+	return request(func(ctx context.Context) (map[string][]byte, error) {
+		watcher, err := s.list.Watch(ctx, prefix+"*", jetstream.IgnoreDeletes())
 		if err != nil {
 			return nil, err
 		}
 		defer func() { _ = watcher.Stop() }()
+		records := map[string][]byte{}
 		for found := range watcher.Updates() {
 			if found == nil {
 				return records, nil
 			}
-			records = append(records, found.Value())
+			records[found.Key()] = found.Value()
 		}
 		return nil, errors.New("the list of maps was cut short")
 	})

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -19,13 +19,16 @@ const (
 // remote is one map's records in JetStream: a log of its entries, in which a
 // message's sequence number is the entry's position, and its objects in chunks.
 type remote struct {
-	js     jetstream.JetStream
+	shared *shared
+	info   Info
 	stream jetstream.Stream
 	prefix string
 	keys   keys
 	lease  *lease
 	// behind says that the log may have something that the file has not.
 	behind bool
+	// seenAt is a position before which no sightings are left.
+	seenAt atomic.Uint64
 }
 
 // logged is an entry or, if it is empty, the word that the copy is whole.
@@ -54,15 +57,17 @@ func (s *shared) deleteStream(info Info) error {
 
 func (s *shared) openStream(info Info, l *lease) (*remote, error) {
 	stream, err := request(func(ctx context.Context) (jetstream.Stream, error) { return s.js.Stream(ctx, streamName(info)) })
-	return &remote{js: s.js, stream: stream, prefix: streamName(info) + ".", lease: l}, err
+	return &remote{shared: s, info: info, stream: stream, prefix: streamName(info) + ".", lease: l}, err
 }
 
-func (r *remote) publish(subject string, plain []byte, header nats.Header, options ...jetstream.PublishOpt) (position, error) {
+func (r *remote) publish(subject string, plain []byte, options ...jetstream.PublishOpt) (position, error) {
 	if err := r.lease.check(); err != nil {
 		return 0, err
 	}
-	message := &nats.Msg{Subject: r.prefix + subject, Header: header, Data: r.keys.seal("messages", []byte(subject), plain)}
-	ack, err := request(func(ctx context.Context) (*jetstream.PubAck, error) { return r.js.PublishMsg(ctx, message, options...) })
+	sealed := r.keys.seal("messages", []byte(subject), plain)
+	ack, err := request(func(ctx context.Context) (*jetstream.PubAck, error) {
+		return r.shared.js.Publish(ctx, r.prefix+subject, sealed, options...)
+	})
 	if err != nil {
 		return 0, err
 	}
@@ -89,7 +94,7 @@ func (r *remote) last(subject string) (item logged, err error) {
 
 // append is refused unless the log ends where the file does.
 func (r *remote) append(last position, raw []byte) (position, error) {
-	return r.publish(logSubject, raw, nil, jetstream.WithExpectLastSequencePerSubject(uint64(last)))
+	return r.publish(logSubject, raw, jetstream.WithExpectLastSequencePerSubject(uint64(last)))
 }
 
 // since gives the log after a position, a page at a time.
@@ -153,7 +158,7 @@ func chunkSubject(object name, index int) string { return fmt.Sprintf("object.%x
 // putObject ends with a chunk that is not full, though that be empty.
 func (r *remote) putObject(n name, object []byte) error {
 	for i := 0; i*chunkBytes <= len(object); i++ {
-		if _, err := r.publish(chunkSubject(n, i), object[i*chunkBytes:min(len(object), (i+1)*chunkBytes)], nil); err != nil {
+		if _, err := r.publish(chunkSubject(n, i), object[i*chunkBytes:min(len(object), (i+1)*chunkBytes)]); err != nil {
 			return err
 		}
 	}
@@ -173,33 +178,20 @@ func (r *remote) object(n name) (object []byte, err error) {
 	return object, nil
 }
 
-// erase takes the entry last: once that has gone, no keeper would know to take its object.
-func (r *remote) erase(e *saved) error {
-	for i := 0; e.Coded() && i*chunkBytes <= e.Size; i++ {
-		subject := r.prefix + chunkSubject(r.keys.objectName(e.ID()), i)
-		if err := command(func(ctx context.Context) error { return r.stream.Purge(ctx, jetstream.WithPurgeSubject(subject)) }); err != nil {
-			return err
-		}
-	}
-	err := command(func(ctx context.Context) (err error) {
-		// Servers differ in how they refuse to delete a message twice.
-		if _, err = r.stream.GetMsg(ctx, uint64(e.at)); err == nil {
-			err = r.stream.DeleteMsg(ctx, uint64(e.at))
-		}
-		return err
-	})
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return nil
-	}
-	return err
-}
-
 func (r *remote) seen() ([]byte, error) {
 	item, err := r.last(seenSubject)
 	return item.raw, err
 }
 
+// setSeen shreds the earlier records itself. A rollup would leave them in JetStream's files.
 func (r *remote) setSeen(record []byte) error {
-	_, err := r.publish(seenSubject, record, nats.Header{jetstream.MsgRollup: {jetstream.MsgRollupSubject}})
-	return err
+	at, err := r.publish(seenSubject, record)
+	if err != nil {
+		return err
+	}
+	if err := r.shredBetween(seenSubject, position(r.seenAt.Load()), at); err != nil {
+		return err
+	}
+	r.seenAt.Store(uint64(at))
+	return nil
 }

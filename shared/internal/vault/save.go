@@ -79,7 +79,22 @@ func (m *Map) save(ed editor, s *saving) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := m.eraseOrphan(ed, e); err != nil {
+		return err
+	}
 	return m.add(ed, saved{e, at}, victim)
+}
+
+// eraseOrphan takes from JetStream the object of a tombstone's target whose own save was cut short.
+// The tombstone must be in the log, for that shows that the file lacks none of it.
+func (m *Map) eraseOrphan(ed editor, tombstone *entry.Entry) error {
+	if m.remote == nil || !mayErase(tombstone) {
+		return nil
+	}
+	if at, err := ed.find(ed.entryName(tombstone.Target)); at != 0 || err != nil {
+		return err
+	}
+	return m.remote.eraseChunks(ed.objectName(tombstone.Target), 0)
 }
 
 // write puts away an entry's object, and gives the entry its position.
@@ -102,7 +117,7 @@ func (m *Map) write(ed editor, s *saving) (at position, err error) {
 // add has JetStream erase before the file does, so that catching up finishes what a crash cuts short.
 func (m *Map) add(ed editor, e saved, victim *saved) error {
 	if victim != nil && m.remote != nil {
-		if err := m.remote.erase(victim); err != nil {
+		if err := m.remote.erase(victim, e.at); err != nil {
 			return err
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -49,8 +48,12 @@ type Store struct {
 	shared *shared
 	pool   *pool
 	awake  sync.Map // identity.Digest to *Awake, which is nil while it wakes
-	stop   chan struct{}
-	tasks  sync.WaitGroup
+	// caches keeps a map from waking while its cache is judged to be stale.
+	caches sync.Mutex
+	// settled has the erasures that recount has dealt with, so that it need not open each cache each time.
+	settled map[string][]byte
+	stop    chan struct{}
+	tasks   sync.WaitGroup
 }
 
 // Open opens the maps in a folder, or in NATS, making what is missing.
@@ -128,7 +131,7 @@ func (s *Store) Usage() (bytes, quota int) {
 
 func (s *Store) path(info Info) string { return filepath.Join(s.dir, info.copyName()+".db") }
 
-// recount also deletes the caches of maps that other keepers have dropped.
+// recount also deletes the caches of maps that other keepers have dropped, or erased something from.
 func (s *Store) recount() error {
 	// A file that is made after this is not taken for a stray.
 	files, err := os.ReadDir(s.dir)
@@ -152,16 +155,14 @@ func (s *Store) recount() error {
 			s.warn(RemoveFile(path))
 		}
 	}
+	if s.shared != nil {
+		s.warn(s.dropStaleCaches(maps))
+	}
 	return nil
 }
 
 // RemoveFile deletes a copy, if it is there. Whoever has it open gets ErrDropped.
-func RemoveFile(path string) error {
-	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return nil
-}
+func RemoveFile(path string) error { return boltfile.Remove(path) }
 
 // List gives every map, the oldest first.
 func (s *Store) List() (maps []Info, err error) {
@@ -240,7 +241,7 @@ func (s *Store) Drop(id identity.Digest) error {
 	}
 	// The list goes last, so that a drop that is cut short can be done again.
 	if s.shared != nil {
-		if err := s.shared.deleteStream(info); err != nil {
+		if err := cmp.Or(s.shared.deleteStream(info), s.shared.forgetErasures(info)); err != nil {
 			return err
 		}
 	}

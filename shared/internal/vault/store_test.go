@@ -14,19 +14,19 @@ import (
 	"github.com/quadring/quadring/shared/testkit"
 )
 
-func openStore(t *testing.T, cfg Config) *Store {
+func openStore(t testing.TB, cfg Config) *Store {
 	s := testkit.Must(Open(cfg))
 	t.Cleanup(s.Close)
 	return s
 }
 
-func (w *world) wake(t *testing.T, s *Store) *Awake {
+func (w *world) wake(t testing.TB, s *Store) *Awake {
 	a := testkit.Must(s.Wake(w.invitation))
 	t.Cleanup(a.Close)
 	return a
 }
 
-func (w *world) create(t *testing.T, s *Store) *Awake {
+func (w *world) create(t testing.TB, s *Store) *Awake {
 	must(s.Create(w.invitation.MapID(), []byte("appointed")))
 	return w.wake(t, s)
 }

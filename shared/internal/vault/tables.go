@@ -9,6 +9,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"github.com/quadring/quadring/shared/internal/boltfile"
 	"github.com/quadring/quadring/shared/wire"
 )
 
@@ -61,6 +62,8 @@ type tables struct {
 	tx *bbolt.Tx
 	// changed has the cells that commit will write.
 	changed map[name]*cell
+	// erased has commit wipe the file.
+	erased bool
 }
 
 func (k keys) format(tx *bbolt.Tx) error {
@@ -84,6 +87,12 @@ func (t *tables) commit() error {
 		if err := t.put(cellsBucket, at[:], wire.Encode(c.code)); err != nil {
 			return err
 		}
+	}
+	if t.erased {
+		if err := boltfile.Wipe(t.tx); err != nil {
+			return err
+		}
+		t.bucket(objectsBucket).FillPercent = 1 // Pages that are half empty then merge.
 	}
 	t.bucket(entriesBucket).FillPercent = 1 // Nothing is ever inserted between entries.
 	return t.put(stateBucket, only, wire.Encode(t.code))
