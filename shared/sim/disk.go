@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"bytes"
 	"errors"
 	"maps"
 	"slices"
@@ -85,18 +86,23 @@ func (d *disk) save(e *entry.Entry, object []byte, owed bool, tree quadtree.Tree
 		return keeper.ErrTooBig
 	}
 	d.objects[e.ID()], d.bytes = object, d.bytes+len(e.Bytes())+len(object)
+	var gone []byte
 	for _, cell := range e.Cells {
 		d.entries[cell] = append(slices.DeleteFunc(d.entries[cell], func(target *entry.Entry) bool {
 			if erased, saved := d.objects[target.ID()]; saved && e.Erases(target) {
 				d.bytes -= len(target.Bytes()) + len(erased)
 				delete(d.objects, target.ID())
+				gone = target.Bytes()
 			}
 			return e.Erases(target)
 		}), e)
 	}
 	for _, flag := range e.Flags(tree) {
-		if !slices.ContainsFunc(d.flags[flag.Cell], func(r wire.Record) bool { return int(r.Child) == flag.Number }) {
+		i := slices.IndexFunc(d.flags[flag.Cell], func(r wire.Record) bool { return int(r.Child) == flag.Number })
+		if i < 0 {
 			d.flags[flag.Cell] = append(d.flags[flag.Cell], wire.Record{Cell: flag.Cell, Child: uint8(flag.Number), Proof: e.Bytes()})
+		} else if r := &d.flags[flag.Cell][i]; bytes.Equal(r.Proof, gone) {
+			r.Proof = e.Bytes()
 		}
 	}
 	return nil
