@@ -42,7 +42,7 @@ func Stream(features []geo.Feature, tree quadtree.Tree, each func(Pack) error) e
 
 	var members []geo.Feature
 	var memberBoxes []geo.Box
-	for _, group := range plan(items, order) {
+	for _, group := range plan(items, boxes, order) {
 		members, memberBoxes = members[:0], memberBoxes[:0]
 		for _, it := range group {
 			members, memberBoxes = append(members, features[it.index]), append(memberBoxes, boxes[it.index])

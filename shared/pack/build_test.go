@@ -3,6 +3,7 @@ package pack
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"reflect"
@@ -77,6 +78,37 @@ func TestPointsGoIntoCellsCoarseFirst(t *testing.T) {
 	}
 	if first := packs[0].Count; first > sampleFeatures || first < sampleFeatures/2 || len(packs) > 200 {
 		t.Errorf("got %d packs, the first with %d features", len(packs), first)
+	}
+}
+
+func TestUnevenChildrenMakeEvenPacks(t *testing.T) {
+	random, features := rand.New(rand.NewPCG(9, 10)), towns(3*targetFeatures)
+	for i := range features {
+		features[i].Geometry.Shape = orb.Point{90 * math.Pow(random.Float64(), 3), 45 * random.Float64()}
+	}
+	packs := checkedBuild(t, features)
+	for _, p := range packs[1:] {
+		if fill := fillOf(p.Count, 0); fill < partFill*0.7 || fill > partFill*1.3 {
+			t.Errorf("one of %d packs has %d features", len(packs), p.Count)
+		}
+	}
+}
+
+func TestIDsAreThoseOfTheOpenedPack(t *testing.T) {
+	// Long ids end after the inflater's first window, and the others before the body does.
+	for _, length := range []int{0, 200} {
+		features := towns(targetFeatures)
+		for i := range features {
+			features[i].ID.Text = fmt.Sprint(i*i, strings.Repeat("x", length))
+		}
+		data, _ := new(encoder).encode(features)
+		ids, err := IDs(data)
+		if err != nil || !slices.EqualFunc(ids, features, func(id geo.ID, f geo.Feature) bool { return id == f.ID }) {
+			t.Errorf("got %d ids: %v", len(ids), err)
+		}
+		if _, err := IDs(data[:20]); err == nil {
+			t.Error("a pack that ends within its ids gave them")
+		}
 	}
 }
 

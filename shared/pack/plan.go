@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/quadtree"
 )
 
@@ -17,23 +18,32 @@ const (
 	sampleFeatures = 64
 	// A child that would fill less of a pack than this stays with its parent.
 	minFill = 0.125
+	// Children are so uneven that most would make small packs, and each pack costs every
+	// holder a signature. So a cell of up to lastFill packs is cut into equal parts instead,
+	// of about partFill: at that size a query fetches about what it would from the children.
+	lastFill = 4
+	partFill = 0.6
+	// Up to this fill, the sample of a cell above does for an overview.
+	unsampledFill = 2
 )
 
 // planner groups items, which it keeps in their order along the curve.
 type planner struct {
 	curve
+	// boxes go by an item's index.
+	boxes   []geo.Box
 	byLevel [quadtree.MaxLevel + 1][][]item
 }
 
 // plan gives the items of each pack, coarse packs first.
-func plan(items []item, order curve) [][]item {
-	p := planner{curve: order}
+func plan(items []item, boxes []geo.Box, order curve) [][]item {
+	p := planner{curve: order, boxes: boxes}
 	small, large := sift(p.sort(items), func(_ int, it item) bool { return it.isLarge() })
 	// Above the top cells there are no entries, so what straddles them is listed
 	// in each that it meets. Only features with the same top cells share a pack.
 	sinking, straddling := sift(small, func(_ int, it item) bool { return int(it.level) < p.MinLevel })
 	for _, top := range runs(sinking, p.byCell(p.MinLevel)) {
-		p.place(top)
+		p.place(top, false)
 	}
 	byTops := func(a, b item) int {
 		return cmp.Or(p.byCell(p.MinLevel)(a, b), cmp.Compare(p.upTo(a.opposite, p.MinLevel), p.upTo(b.opposite, p.MinLevel)))
@@ -48,22 +58,29 @@ func plan(items []item, order curve) [][]item {
 	return slices.Concat(p.byLevel[:]...)
 }
 
-// place plans the deepest cell that contains all the items, and those below it.
-func (p *planner) place(items []item) {
+// place plans the deepest cell that contains all the items, and those below it. Sampled says that a cell above has a sample.
+func (p *planner) place(items []item, sampled bool) {
 	level := p.levelOf(items)
 	if fill(items) <= 1 || level == p.MaxLevel {
 		p.cut(items)
 		return
 	}
 	sinking, staying := sift(items, func(_ int, it item) bool { return int(it.level) == level })
-	if fill(sinking) > 1 && p.levelOf(sinking) == level {
-		sinking = p.takeSample(sinking)
+	if total := fill(sinking); total > 1 && p.levelOf(sinking) == level {
+		if !sampled || total > unsampledFill {
+			sinking, sampled = p.takeSample(sinking), true
+		}
+		// Only an octree's own cells keep heights apart.
+		if total <= lastFill && p.Height == 0 {
+			p.divide(sinking, int(math.Ceil(fill(sinking)/partFill)))
+			sinking = nil
+		}
 	}
 	for _, child := range runs(sinking, p.byCell(level+1)) {
 		if fill(child) < minFill {
 			staying = append(staying, child...)
 		} else {
-			p.place(child)
+			p.place(child, sampled)
 		}
 	}
 	slices.SortStableFunc(staying, p.byCell(p.MaxLevel))
@@ -79,6 +96,37 @@ func (p *planner) takeSample(items []item) []item {
 	others, sample := sift(items, func(i int, _ item) bool { return i%step == step/2 })
 	p.cut(sample)
 	return others
+}
+
+// divide cuts items into about equal parts, each time across the longer side.
+func (p *planner) divide(items []item, parts int) {
+	if parts == 1 || len(items) < 2 {
+		p.cut(items)
+		return
+	}
+	middle := func(it item, axis int) float64 {
+		box := &p.boxes[it.index]
+		return [2]float64{box.West + box.East, box.South + box.North}[axis]
+	}
+	// Sorting all the items would take a fifth of the time of packing them.
+	const samples = 128
+	var middles [2][]float64
+	var sides [2]float64
+	for axis := range middles {
+		for i := 0; i < len(items); i += len(items)/samples + 1 {
+			middles[axis] = append(middles[axis], middle(items[i], axis))
+		}
+		slices.Sort(middles[axis])
+		sides[axis] = middles[axis][len(middles[axis])-1] - middles[axis][0]
+	}
+	axis := 0
+	if sides[1] > sides[0] {
+		axis = 1
+	}
+	border := middles[axis][len(middles[axis])*(parts/2)/parts]
+	high, low := sift(items, func(_ int, it item) bool { return middle(it, axis) < border })
+	p.divide(low, parts/2)
+	p.divide(high, parts-parts/2)
 }
 
 // cut makes as few packs of the items as will do, of about equal size.
