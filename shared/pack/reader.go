@@ -45,7 +45,7 @@ func Open(data []byte) (*Reader, error) {
 		return nil, err
 	}
 	var r *Reader
-	body, err := bodyOf(data)
+	body, err := bodyOf(data, func([]byte) bool { return false })
 	if err == nil {
 		r, err = decode(body)
 	}
@@ -60,11 +60,13 @@ func IDs(data []byte) (ids []geo.ID, err error) {
 	if err := checkVersion(data); err != nil {
 		return nil, err
 	}
-	data, err = bodyOf(data)
-	body := column{data, &err}
-	ids = make([]geo.ID, body.count(min(MaxFeatures, len(data))))
-	columns := splitColumns(&body)
-	reader := idReader{codes: &columns[idColumn], texts: &columns[idTextColumn]}
+	data, err = bodyOf(data, func(start []byte) bool {
+		var short error
+		readIDs(&column{start, &short})
+		return short == nil
+	})
+	count, reader := readIDs(&column{data, &err})
+	ids = make([]geo.ID, count)
 	for i := range ids {
 		ids[i] = reader.next()
 	}
@@ -72,6 +74,15 @@ func IDs(data []byte) (ids []geo.ID, err error) {
 		return nil, fmt.Errorf("the pack is damaged: %w", err)
 	}
 	return ids, nil
+}
+
+// readIDs needs a body only as far as its first two columns.
+func readIDs(body *column) (count int, ids idReader) {
+	count = body.count(min(MaxFeatures, len(body.data)))
+	sizes := columnSizes(body)
+	ids.codes = &column{body.take(sizes[idColumn]), body.err}
+	ids.texts = &column{body.take(sizes[idTextColumn]), body.err}
+	return count, ids
 }
 
 func checkVersion(data []byte) error {
@@ -136,7 +147,8 @@ func (r *Reader) Size() int { return r.size }
 // An inflater is several times the size of a pack. In WASM this one is much quicker than the standard one.
 var inflaters = sync.Pool{New: func() any { return flate.NewReader(bytes.NewReader(nil)) }}
 
-func bodyOf(data []byte) (body []byte, err error) {
+// bodyOf may give only the start of a body, if that is enough.
+func bodyOf(data []byte, enough func(start []byte) bool) (body []byte, err error) {
 	if len(data) > MaxBytes {
 		return nil, fmt.Errorf("it has %d bytes and the limit is %d", len(data), MaxBytes)
 	}
@@ -157,8 +169,14 @@ func bodyOf(data []byte) (body []byte, err error) {
 	if err := inflater.(flate.Resetter).Reset(source, nil); err != nil {
 		return nil, err
 	}
-	if _, err := io.ReadFull(inflater, body); err != nil {
-		return nil, err
+	for size := 0; size < len(body); {
+		more, err := io.ReadAtLeast(inflater, body[size:], 1)
+		if err != nil {
+			return nil, err
+		}
+		if size += more; enough(body[:size]) {
+			return body[:size], nil
+		}
 	}
 	if extra, err := inflater.Read(make([]byte, 1)); extra > 0 || !errors.Is(err, io.EOF) || source.Len() > 0 {
 		return nil, errors.New("it does not end where it says")
@@ -166,11 +184,16 @@ func bodyOf(data []byte) (body []byte, err error) {
 	return body, nil
 }
 
-func splitColumns(body *column) []column {
+func columnSizes(body *column) []int {
 	sizes := make([]int, fixedColumns+body.count(min(maxKeys, len(body.data))))
 	for i := range sizes {
-		sizes[i] = body.count(len(body.data))
+		sizes[i] = body.count(maxUnpackedBytes)
 	}
+	return sizes
+}
+
+func splitColumns(body *column) []column {
+	sizes := columnSizes(body)
 	columns := make([]column, len(sizes))
 	for i, size := range sizes {
 		columns[i] = column{body.take(size), body.err}
