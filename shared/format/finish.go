@@ -17,7 +17,7 @@ func (r *reading) finish() error {
 		return err
 	}
 	dropZeros := r.zeroMeansUnknown()
-	kept := r.out.Features[:0]
+	kept, named := r.out.Features[:0], 0
 	boxes := make([]geo.Box, 0, len(r.out.Features))
 	for i, feature := range r.out.Features {
 		if dropZeros && isZero(feature) {
@@ -32,11 +32,14 @@ func (r *reading) finish() error {
 		} else {
 			kept, boxes = append(kept, feature), append(boxes, feature.Geometry.Box())
 		}
+		if feature.ID.Text != "" {
+			named++
+		}
 		if i%4096 == 0 && r.out.Cancelled() != nil {
 			return r.out.Cancelled()
 		}
 	}
-	if repeated := (idSet{}).claim(kept); repeated > 0 {
+	if repeated := make(idSet, named).claim(kept); repeated > 0 {
 		r.out.Warn("%d features have the id of an earlier one, and get new ids", repeated)
 	}
 	if r.accuracy > 0 {

@@ -56,7 +56,7 @@ func Around(boxes []Box) Box {
 	if !crosses && plain.East-plain.West <= 180 {
 		return plain
 	}
-	var parts []Box
+	parts := make([]Box, 0, len(boxes))
 	for _, b := range boxes {
 		parts = append(parts, b.Parts()...)
 	}

@@ -103,10 +103,23 @@ func (b *Batch) Step(done, total int) error {
 	if b.steps++; b.steps%rowsPerStep != 1 {
 		return nil
 	}
-	if b.Progress != nil && total > 0 {
-		b.Progress(float64(done) / float64(total))
+	if total > 0 {
+		fraction := float64(done) / float64(total)
+		if b.reserve(fraction); b.Progress != nil {
+			b.Progress(fraction)
+		}
 	}
 	return b.Cancelled()
+}
+
+// reserve makes room for the features that are likely to come, since append alone would
+// copy each some five times. A file whose first rows are its shortest wastes no more than maxGrowth allows.
+func (b *Batch) reserve(fraction float64) {
+	const margin, maxGrowth = 1.05, 16
+	if count := len(b.Features); count >= rowsPerStep && cap(b.Features)-count < rowsPerStep {
+		more := max(0, min(int(float64(count)*min(margin/fraction, maxGrowth)), MaxRows)-count)
+		b.Features, b.Rows = slices.Grow(b.Features, more), slices.Grow(b.Rows, more)
+	}
 }
 
 // Cancelled gives the context's error, for work that has no rows to count.
