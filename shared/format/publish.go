@@ -18,6 +18,9 @@ import (
 	"github.com/quadring/quadring/shared/quadtree"
 )
 
+// signingBytes is added to a pack's size in a batch: its signature and entry cost about as much as that many.
+const signingBytes = 2 << 10
+
 // Layer is where an import goes: a native peer, or the page from a worker.
 type Layer struct {
 	Tree quadtree.Tree
@@ -69,10 +72,14 @@ func (l Layer) Publish(ctx context.Context, sets []Dataset) error {
 		}
 		// Each file's new ids depend on it alone, whatever it is imported with.
 		pack.AssignIDs(features, l.Salt)
-		all = append(all, features...)
+		if all == nil {
+			all = features // Together has copied them already.
+		} else {
+			all = append(all, features...)
+		}
 	}
 	packs := batcher[pack.Pack]{limit: l.BatchBytes, put: l.PutPacks, advance: advance}
-	err := pack.Stream(all, l.Tree, func(p pack.Pack) error { return packs.add(ctx, p, len(p.Bytes), p.Count) })
+	err := pack.Stream(all, l.Tree, func(p pack.Pack) error { return packs.add(ctx, p, len(p.Bytes)+signingBytes, p.Count) })
 	if err == nil {
 		err = packs.flush()
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/quadring/quadring/shared/format"
+	"github.com/quadring/quadring/shared/format/batch"
 	"github.com/quadring/quadring/shared/format/raster"
 	"github.com/quadring/quadring/shared/pack"
 	"github.com/quadring/quadring/shared/quadtree"
@@ -21,7 +22,7 @@ import (
 
 // batchBytes keeps each write short, as the peer shares its thread with the page,
 // yet worth the round trip that finds its place.
-const batchBytes = 36 << 10
+const batchBytes = 48 << 10
 
 type arguments struct {
 	Names   []string
@@ -82,6 +83,25 @@ func ask(call bridge.Call, kind string, details any, buffers ...[]byte) js.Value
 	return <-answers
 }
 
+// putPacks sends the packs, and then the ids of each as JSON, which the page reads only to undo the import.
+func putPacks(call bridge.Call, packs []pack.Pack) error {
+	count, buffers := 0, make([][]byte, 2*len(packs))
+	for i, one := range packs {
+		ids, err := pack.IDs(one.Bytes)
+		if err != nil {
+			return err
+		}
+		list := []byte{'['}
+		for _, id := range ids {
+			list = append(batch.AppendString(list, id.Text), ',')
+		}
+		list[len(list)-1] = ']'
+		count, buffers[i], buffers[len(packs)+i] = count+one.Count, one.Bytes, list
+	}
+	ask(call, "packs", count, buffers...)
+	return nil
+}
+
 // publish counts the features of an export that it left out, as the layer has them.
 func publish(call bridge.Call, a arguments, sets []format.Dataset) (already int, err error) {
 	author, err := hex.DecodeString(a.Author)
@@ -96,22 +116,7 @@ func publish(call bridge.Call, a arguments, sets []format.Dataset) (already int,
 	tree.Height = a.Height
 	return already, format.Layer{
 		Tree: tree, Salt: append(author, a.Layer...), BatchBytes: batchBytes,
-		PutPacks: func(packs []pack.Pack) error {
-			// The page needs the ids to undo the import.
-			ids, buffers := make([][]string, len(packs)), make([][]byte, len(packs))
-			for i, one := range packs {
-				named, err := pack.IDs(one.Bytes)
-				if err != nil {
-					return err
-				}
-				for _, id := range named {
-					ids[i] = append(ids[i], id.Text)
-				}
-				buffers[i] = one.Bytes
-			}
-			ask(call, "packs", ids, buffers...)
-			return nil
-		},
+		PutPacks: func(packs []pack.Pack) error { return putPacks(call, packs) },
 		PutTiles: func(tiles []raster.Tile) error {
 			places, buffers := make([]map[string]any, len(tiles)), make([][]byte, len(tiles))
 			for i, tile := range tiles {

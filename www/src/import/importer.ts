@@ -49,9 +49,9 @@ export interface Preview {
   sample?: Geometry[];
 }
 
-/** What the importer asks the peer to store. A pack's details are its features' ids. */
+/** What the importer asks the peer to store. Packs come with their count of features, and are followed by the ids of each as JSON. */
 export type Write = { buffers: Uint8Array[] } & (
-  | { kind: "packs"; details: string[][] }
+  | { kind: "packs"; details: number }
   | { kind: "tiles"; details: { name: string; bbox: BBox }[] }
   | { kind: "photo"; details: LonLat }
 );

@@ -38,16 +38,19 @@ export class Ledger {
     }
     if (write.kind === "packs") {
       let refused = false;
-      for (const ids of write.details) {
-        this.count += ids.length;
+      const packs = write.buffers.slice(0, write.buffers.length / 2);
+      this.count += write.details;
+      for (const ids of write.buffers.slice(packs.length)) {
         // Of a write that failed there may be nothing to remove.
         this.#undos.push(() =>
-          peer.remove(ids, { layer }).catch((error) => (refused ? undefined : unlessUnheld(error))),
+          peer
+            .remove(JSON.parse(new TextDecoder().decode(ids)), { layer })
+            .catch((error) => (refused ? undefined : unlessUnheld(error))),
         );
       }
-      await this.#start(peer.putPacks(write.buffers, { layer }), (cause) => {
+      await this.#start(peer.putPacks(packs, { layer }), (cause) => {
         refused = true;
-        this.count -= write.details.flat().length;
+        this.count -= write.details;
         this.#onFailure(cause);
       });
       return "";

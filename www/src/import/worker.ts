@@ -25,8 +25,18 @@ function slice(start: number, length: number): Uint8Array | string {
   }
 }
 
+/** The page draws a frame for each report, on the thread that it shares with the peer. */
+const progressMs = 200;
+let reportedAt = -Infinity;
+
+function progress(fraction: number) {
+  if (fraction < 1 && performance.now() - reportedAt < progressMs) return;
+  reportedAt = performance.now();
+  postMessage(fraction);
+}
+
 // Go calls these directly: reading never yields, so news by way of the bridge would come only at its end.
-Object.assign(globalThis, { quadringProgress: (fraction: number) => postMessage(fraction), quadringSlice: slice });
+Object.assign(globalThis, { quadringProgress: progress, quadringSlice: slice });
 
 const bytesOf = async (blob: Blob) => new Uint8Array(await blob.arrayBuffer());
 
