@@ -92,7 +92,13 @@ func worthShrinking(free []span, fileBytes int64) bool {
 	return canReplaceOpenFile && freeBytes >= max(leastFreeBytes, fileBytes/freeParts)
 }
 
-func (s *shrinking) run(stop <-chan struct{}) (err error) {
+func (s *shrinking) run(stop <-chan struct{}) error {
+	// The last to close a replaced file waits while the system frees it, which must not happen under the lock.
+	old, err := os.Open(s.path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = old.Close() }()
 	for range maxRounds {
 		for at := new(place); at != nil; {
 			if at, err = s.step(*at, false); err != nil {

@@ -241,7 +241,9 @@ func (s *Store) Drop(id identity.Digest) error {
 	}
 	// The list goes last, so that a drop that is cut short can be done again.
 	if s.shared != nil {
-		if err := cmp.Or(s.shared.deleteStream(info), s.shared.forgetErasures(info)); err != nil {
+		if err := s.shared.deleteStream(info); err != nil {
+			return err
+		} else if err := s.shared.forgetErasures(info); err != nil {
 			return err
 		}
 	}
