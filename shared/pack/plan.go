@@ -104,27 +104,25 @@ func (p *planner) divide(items []item, parts int) {
 		p.cut(items)
 		return
 	}
-	middle := func(it item, axis int) float64 {
-		box := &p.boxes[it.index]
-		return [2]float64{box.West + box.East, box.South + box.North}[axis]
-	}
 	// Sorting all the items would take a fifth of the time of packing them.
 	const samples = 128
-	var middles [2][]float64
-	var sides [2]float64
-	for axis := range middles {
-		for i := 0; i < len(items); i += len(items)/samples + 1 {
-			middles[axis] = append(middles[axis], middle(items[i], axis))
+	var sample []item
+	var boxes []geo.Box
+	for i := 0; i < len(items); i += len(items)/samples + 1 {
+		sample, boxes = append(sample, items[i]), append(boxes, p.boxes[items[i].index])
+	}
+	around := geo.Around(boxes)
+	tall := around.North-around.South > around.East-around.West
+	middle := func(it item) float64 {
+		box := &p.boxes[it.index]
+		if tall {
+			return box.South + box.North
 		}
-		slices.Sort(middles[axis])
-		sides[axis] = middles[axis][len(middles[axis])-1] - middles[axis][0]
+		return box.West + box.East
 	}
-	axis := 0
-	if sides[1] > sides[0] {
-		axis = 1
-	}
-	border := middles[axis][len(middles[axis])*(parts/2)/parts]
-	high, low := sift(items, func(_ int, it item) bool { return middle(it, axis) < border })
+	slices.SortStableFunc(sample, func(a, b item) int { return cmp.Compare(middle(a), middle(b)) })
+	border := middle(sample[len(sample)*(parts/2)/parts])
+	high, low := sift(items, func(_ int, it item) bool { return middle(it) < border })
 	p.divide(low, parts/2)
 	p.divide(high, parts-parts/2)
 }
