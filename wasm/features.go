@@ -32,6 +32,7 @@ func (a selecting) selection() (peer.Selection, error) {
 type removing struct {
 	Layer, Author string
 	IDs           []string
+	BBox          []float64
 }
 
 func init() {
@@ -54,7 +55,13 @@ func init() {
 		return nil, p.PutPacks(call, packs, a.options(call))
 	})
 	offer("remove", func(call bridge.Call, p *peer.Peer, a removing) (any, error) {
-		if a.Author != "" {
+		if a.BBox != nil && a.Author != "" {
+			window, _, err := geo.ParseBBox(a.BBox)
+			if err != nil {
+				return nil, err
+			}
+			return nil, p.RemoveWithin(call, window, a.Author, a.Layer, a.IDs)
+		} else if a.Author != "" {
 			return nil, p.RemoveOf(call, a.Author, a.Layer, a.IDs)
 		}
 		return nil, p.Remove(call, a.Layer, a.IDs)

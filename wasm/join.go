@@ -91,21 +91,25 @@ func join(call bridge.Call, invitation identity.Invitation, a joining, existing 
 	if current != nil {
 		go current.Close()
 	}
-	current, invitation = p, p.Invitation()
-	links := map[string]string{}
+	current = p
+	p.WatchMap(func(settings peer.Settings, rules peer.Rules) {
+		state := map[string]any{"info": infoOf(p), "settings": settings, "configured": p.Configured(), "rules": rules}
+		if text, err := json.Marshal(state); err == nil && current == p {
+			call.Tell(string(text))
+		}
+	})
+	return infoOf(p), nil
+}
+
+func infoOf(p *peer.Peer) map[string]any {
+	invitation, links := p.Invitation(), map[string]string{}
 	for role := range invitation.Role + 1 {
 		weaker, _ := invitation.As(role) // No role here is above the invitation's.
 		links[role.String()] = weaker.Link()
 	}
-	info := map[string]any{
+	return map[string]any{
 		"id": invitation.MapID().String(), "role": invitation.Role.String(), "author": p.Author().String(), "links": links,
 		"levels": []int{int(invitation.Params.MinLevel), int(invitation.Params.MaxLevel)}, "methods": invitation.Params.Chosen(),
-		"height": invitation.Params.Tree().Height,
+		"height": invitation.Params.Tree().Height, "replaced": p.LinkReplaced(),
 	}
-	p.WatchMap(func(settings peer.Settings, rules peer.Rules) {
-		if text, err := json.Marshal(map[string]any{"info": info, "settings": settings, "configured": p.Configured(), "rules": rules}); err == nil && current == p {
-			call.Tell(string(text))
-		}
-	})
-	return info, nil
 }

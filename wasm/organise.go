@@ -3,6 +3,9 @@
 package main
 
 import (
+	"fmt"
+
+	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/peer"
 	"github.com/quadring/quadring/wasm/bridge"
 )
@@ -15,6 +18,14 @@ type ruling struct {
 
 func init() {
 	offer("configure", func(call bridge.Call, p *peer.Peer, a peer.Settings) (any, error) { return nil, p.Configure(call, a) })
+	offer("replaceLink", func(call bridge.Call, p *peer.Peer, a struct{ Role string }) (any, error) {
+		role, known := map[string]identity.Role{"contributor": identity.Contributor, "moderator": identity.Moderator}[a.Role]
+		if !known {
+			return nil, fmt.Errorf(`the role must be "contributor" or "moderator", not %.40q`, a.Role)
+		}
+		invitation, err := p.ReplaceLink(call, role)
+		return invitation.Link(), err
+	})
 	offer("accept", func(call bridge.Call, p *peer.Peer, _ nothing) (any, error) { return nil, p.Accept(call) })
 	offer("setOnline", func(call bridge.Call, p *peer.Peer, a ruling) (any, error) { return nil, p.SetOnline(call, a.On) })
 	offer("setHidden", func(call bridge.Call, p *peer.Peer, a ruling) (any, error) {

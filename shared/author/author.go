@@ -11,6 +11,7 @@ import (
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/index"
+	"github.com/quadring/quadring/shared/internal/timing"
 	"github.com/quadring/quadring/shared/journal"
 )
 
@@ -50,11 +51,17 @@ type Author struct {
 	versions
 	// edits are signed one at a time, so that each sees what those before it wrote.
 	edits []func()
+	// untidy is the entries that need rewriting, and tidied those who wait for that.
+	untidy   []entry.Family
+	tidied   []func()
+	tidying  bool
+	tidySoon func()
 }
 
 // New gives an author that has written what the journal says.
 func New(cfg Config) *Author {
-	a := &Author{cfg: cfg, versions: versions{register: newRegister(), cutItems: map[string][]*journal.Item{}}}
+	a := &Author{cfg: cfg, versions: newVersions()}
+	a.tidySoon = cfg.Clock.Coalesce(timing.Round, func() { a.tidy(func() {}) })
 	cfg.Journal.OnAdd = func(it *journal.Item) {
 		if it.Entry.Author == cfg.Notary.Author() {
 			if it.Entry.Kind != entry.Note {
@@ -62,6 +69,7 @@ func New(cfg Config) *Author {
 			}
 			a.add(it)
 		}
+		a.suspect(it.Entry)
 	}
 	cfg.Journal.OnHeld = a.onHeld
 	return a
@@ -96,6 +104,9 @@ func (a *Author) begin(role identity.Role, run func(e edit, done func(error)), d
 			if release(); err == nil && (!inTouch || !a.cfg.InTouch()) {
 				// The holders that have it may be this peer alone.
 				a.cfg.Journal.Insist(func(err error) { done(explain(err)) })
+			} else if err == nil && (len(a.untidy) > 0 || a.tidying) {
+				// The tab may be closed as soon as the write has ended.
+				a.tidy(func() { done(nil) })
 			} else {
 				done(explain(err))
 			}
@@ -119,13 +130,15 @@ func explain(err error) error {
 }
 
 func (a *Author) allowed(role identity.Role) error {
-	law, self := a.cfg.Index.Rules(), &entry.Entry{Author: a.cfg.Notary.Author(), Grant: identity.Grant{Role: a.cfg.Role}}
-	switch {
-	case a.cfg.Role < role:
-		return fmt.Errorf("%w: that takes the %s's link, and this is the %s's", entry.ErrForbidden, role, a.cfg.Role)
+	law, self := a.cfg.Index.Rules(), a.cfg.Notary.Stamp(entry.Entry{})
+	switch own := min(a.cfg.Role, self.Grant.Role); {
+	case law.Replaced(self):
+		return ErrReplaced
+	case own < role:
+		return fmt.Errorf("%w: that takes the %s's link, and this is the %s's", entry.ErrForbidden, role, own)
 	case law.Blocks(self):
 		return ErrBlocked
-	case law.Closed() && a.cfg.Role < identity.Moderator:
+	case law.Closed() && own < identity.Moderator:
 		return ErrClosed
 	}
 	return nil

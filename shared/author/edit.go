@@ -25,6 +25,7 @@ type Object struct {
 	Bytes   []byte
 
 	cutBytes int
+	anchors  []entry.Anchor
 }
 
 // Packs gives packs as objects.
@@ -57,6 +58,13 @@ func (a *Author) Put(put Put, done func(error)) {
 			}
 		}
 		large := e.cut(objects)
+		if earlier := (opener{}); len(a.uses) > 0 {
+			for i, o := range objects {
+				if o.Count > 0 {
+					objects[i].anchors = a.anchorsFor(put.Layer, o, earlier)
+				}
+			}
+		}
 		var loads []index.Load
 		for _, o := range slices.Concat(large.parts, objects) {
 			loads = append(loads, index.Load{Box: o.Box, Heights: o.Heights, Size: len(o.Bytes)})
@@ -122,7 +130,7 @@ func widthFor(objects []Object) int {
 func (p *putting) draft(o Object, cells []quadtree.Cell) entry.Entry {
 	draft := entry.Entry{
 		Kind: entry.Features, Counter: p.counter, Layer: p.Layer, Name: o.Name,
-		Box: o.Box, Heights: o.Heights, CutBytes: o.cutBytes, Cells: cells, Count: o.Count,
+		Box: o.Box, Heights: o.Heights, CutBytes: o.cutBytes, Cells: cells, Count: o.Count, Anchors: o.anchors,
 	}
 	if o.Name != "" && o.Count == 0 {
 		draft.Kind = entry.File
@@ -175,7 +183,7 @@ func (e edit) conclude(it *journal.Item, failure error, done func(error)) {
 	}
 }
 
-// Remove deletes this author's features with these ids, in a layer or with "" in
+// Remove deletes this author's features with these ids and their photos, in a layer or with "" in
 // all. If an id is not one of them, nothing is deleted.
 func (a *Author) Remove(layer string, ids []string, done func(error)) {
 	a.begin(identity.Contributor, func(e edit, done func(error)) {
@@ -194,7 +202,7 @@ func (a *Author) Remove(layer string, ids []string, done func(error)) {
 				}
 			}
 		}
-		a.judge(entry.Tombstone, doomed, e.counter, nil, done)
+		a.judge(entry.Tombstone, slices.Concat(doomed, a.photosOf(doomed), a.repliesTo(layer, ids)), e.counter, nil, done)
 		e.signed()
 	}, done)
 }
@@ -202,12 +210,7 @@ func (a *Author) Remove(layer string, ids []string, done func(error)) {
 // RemoveFiles deletes this author's files in a layer whose names start with prefix.
 func (a *Author) RemoveFiles(layer, prefix string, done func(error)) {
 	a.begin(identity.Contributor, func(e edit, done func(error)) {
-		var doomed []index.Ref
-		for _, it := range a.files {
-			if it.Entry.Layer == layer && strings.HasPrefix(it.Entry.Name, prefix) && !a.cfg.Journal.Erased(it.Entry) {
-				doomed = append(doomed, index.Ref{Entry: it.Entry})
-			}
-		}
+		doomed := a.ownFiles(func(file *entry.Entry) bool { return file.Layer == layer && strings.HasPrefix(file.Name, prefix) })
 		a.judge(entry.Tombstone, doomed, e.counter, nil, done)
 		e.signed()
 	}, done)

@@ -60,13 +60,16 @@ func (c cutting) place(objects []Object, places [][]quadtree.Cell) {
 // dropOrphans deletes the parts whose head a failed put has not left standing.
 func (a *Author) dropOrphans(c cutting, done func()) {
 	steps.All(len(c.names), func(i int, done func(error)) {
-		items := a.cutItems[c.names[i]]
-		if slices.ContainsFunc(items, func(it *journal.Item) bool { return it.Entry.IsHead() && !a.cfg.Journal.Erased(it.Entry) }) {
-			done(nil)
-		} else {
+		if a.headless(c.names[i]) {
 			a.dropOwnParts(c.names[i], done)
+		} else {
+			done(nil)
 		}
 	}, func(error) { done() })
+}
+
+func (a *Author) headless(name string) bool {
+	return !slices.ContainsFunc(a.cutItems[name], func(it *journal.Item) bool { return it.Entry.IsHead() && !a.cfg.Journal.Erased(it.Entry) })
 }
 
 // dropParts deletes the parts of a feature that the ring knows to be deleted. A
@@ -104,8 +107,7 @@ func (a *Author) dropOwnParts(name string, done func(error)) {
 // onHeld finishes what a closing tab has cut short, or what had to wait for the ring.
 func (a *Author) onHeld(it *journal.Item) {
 	a.supersede(it, false, func(error) {})
-	if head := a.cfg.Journal.Item(it.Entry.Target); head != nil && head.Entry.IsHead() &&
-		head.Entry.Author == a.cfg.Notary.Author() && it.Entry.Erases(head.Entry) {
-		a.dropParts(head.Entry, func() {})
+	if a.suspect(it.Entry); it.Entry.Kind == entry.Tombstone && a.headless(it.Entry.Name) {
+		a.dropOwnParts(it.Entry.Name, func(error) {})
 	}
 }

@@ -21,8 +21,8 @@ import (
 )
 
 const (
-	// An entry has the first version unless it needs the second's heights or parts.
-	firstVersion, version = 1, 2
+	// An entry has the first version unless it needs the second's heights or parts, or what rewrite.go adds in the third.
+	firstVersion, secondVersion, version = 1, 2, 3
 	// InlineBytes is the size up to which an object rides inside its entry.
 	InlineBytes = 1024
 	maxCells    = 1 << (2 * identity.MaxMinLevel)
@@ -31,7 +31,7 @@ const (
 // Kind says what an entry is for.
 type Kind uint8
 
-// The kinds. Those before Tombstone have an object, the others a target.
+// The kinds. Tombstone, Hide and Restore have a target, the others an object.
 const (
 	// Features is a pack.
 	Features Kind = iota
@@ -45,10 +45,17 @@ const (
 	// highest counter wins.
 	Hide
 	Restore
+	// Status is a moderator's word on how a report stands, and Reply a member's answer to it. Both
+	// have the report's layer, its SubjectOf as their name and its anchor as their box.
+	Status
+	Reply
 )
 
-// AllKinds is the bits of a wire.Filter that picks every entry.
-const AllKinds = 1<<(Restore+1) - 1
+// EveryKind is the bits of a wire.Filter that picks every entry. AllKinds leaves out statuses and replies.
+const (
+	AllKinds  = 1<<(Restore+1) - 1
+	EveryKind = 1<<(Reply+1) - 1
+)
 
 // Kinds gives the bits of a wire.Filter.
 func Kinds(kinds ...Kind) (bits uint8) {
@@ -68,6 +75,8 @@ type Entry struct {
 	Kind   Kind
 	Author identity.PublicKey
 	Grant  identity.Grant
+	// Renewal is set where the grant is from a link that has replaced another.
+	Renewal identity.Renewal
 	// Counter orders one author's writes, and the versions of one note.
 	Counter     uint64
 	Layer, Name string
@@ -86,6 +95,13 @@ type Entry struct {
 	Inline  []byte
 	Content identity.Digest
 	Root    erasure.Hash
+
+	// Replaces, in an entry that its author has rewritten, lists its earlier forms, the first first.
+	// Rulings on those hold for it too. Blanks are the deleted features that it no longer has.
+	Replaces []ID
+	Blanks   []int
+	// Anchors are those of the features that have moved.
+	Anchors []Anchor
 
 	Target ID
 	// Indices are the target's features that are meant; none means all.
@@ -111,7 +127,7 @@ func (e *Entry) ID() ID { return e.id }
 func (e *Entry) Bytes() []byte { return e.raw }
 
 // HasObject reports whether the entry has an object rather than a target.
-func (e *Entry) HasObject() bool { return e.Kind < Tombstone }
+func (e *Entry) HasObject() bool { return e.Kind < Tombstone || e.Kind > Restore }
 
 // Coded reports whether the object is held as fragments.
 func (e *Entry) Coded() bool { return e.Size > InlineBytes }
@@ -119,14 +135,16 @@ func (e *Entry) Coded() bool { return e.Size > InlineBytes }
 // code is the format of all but the signature, which follows it.
 func (e *Entry) code(c *wire.Codec) {
 	format := uint8(firstVersion)
-	if e.Heights.Bounded || e.CutBytes > 0 || e.Successor != nil && e.Successor.Heights.Bounded {
+	if e.needsThird() {
 		format = version
+	} else if e.Heights.Bounded || e.CutBytes > 0 || e.Successor != nil && e.Successor.Heights.Bounded {
+		format = secondVersion
 	}
 	wire.Number(c, &format, math.MaxUint8)
 	if format < firstVersion || format > version {
 		c.Fail(fmt.Errorf("it has %w", upgrade.Refuse(format, version)))
 	}
-	wire.Number(c, &e.Kind, Restore)
+	wire.Number(c, &e.Kind, Reply)
 	c.Fixed(e.Author[:])
 	wire.Number(c, &e.Grant.Role, identity.Owner)
 	c.Fixed(e.Grant.Signature[:])
@@ -147,6 +165,9 @@ func (e *Entry) code(c *wire.Codec) {
 			c.Range(&e.Successor.Heights)
 		}
 	}
+	if format > secondVersion {
+		e.codeThird(c)
+	}
 }
 
 // MaxCounter bounds a counter.
@@ -166,11 +187,11 @@ func (e *Entry) codeObject(c *wire.Codec) {
 	}
 }
 
+func codeIndex(c *wire.Codec, index *int) { wire.Number(c, index, pack.MaxFeatures-1) }
+
 func (e *Entry) codeTarget(c *wire.Codec) {
 	c.Fixed(e.Target[:])
-	wire.List(c, &e.Indices, pack.MaxFeatures, func(c *wire.Codec, index *int) {
-		wire.Number(c, index, pack.MaxFeatures-1)
-	})
+	wire.List(c, &e.Indices, pack.MaxFeatures, codeIndex)
 	succeeded := e.Successor != nil
 	c.Flags(&succeeded)
 	if succeeded {
@@ -214,9 +235,11 @@ func (e *Entry) IsPartOf(head *Entry) bool {
 	return e.Kind == File && e.CutBytes > 0 && e.Author == head.Author && e.Layer == head.Layer && e.Name == head.Name
 }
 
-// Binds reports whether e's author may do to target what e says.
+// Binds reports whether e is about target, and its author may do to that what e says.
 func (e *Entry) Binds(target *Entry) bool {
-	return !e.HasObject() && e.Target == target.id && (target.Kind == Features || target.Kind == File) &&
+	// A tombstone with a successor ends only the one form, for that is how a rewriting ends.
+	about := e.Target == target.id || e.Successor == nil && slices.Contains(target.Replaces, e.Target)
+	return about && !e.HasObject() && target.HasObject() && target.Kind != Note &&
 		(e.Author == target.Author || e.Grant.Role >= identity.Moderator)
 }
 
@@ -225,9 +248,9 @@ func (e *Entry) Newer(other *Entry) bool {
 	return other == nil || e.Counter > other.Counter || e.Counter == other.Counter && bytes.Compare(e.id[:], other.id[:]) > 0
 }
 
-// Erases reports whether e deletes all of target, whose object can then go.
+// Erases reports whether e deletes all of this very form of target, which can then go.
 func (e *Entry) Erases(target *Entry) bool {
-	return e.Kind == Tombstone && len(e.Indices) == 0 && e.Binds(target)
+	return e.Kind == Tombstone && len(e.Indices) == 0 && e.Target == target.id && e.Binds(target)
 }
 
 // Meant lists the features that e is about, in a target that has count of them.

@@ -20,11 +20,14 @@ const (
 	AcceptedNote = "accepted"
 	// KeeperNote has the appointment of a keeper service, or is empty once that is dismissed.
 	KeeperNote = "keeper"
+	// These two replace a role's link.
+	ContributorsNote = "link/contributor"
+	ModeratorsNote   = "link/moderator"
 )
 
 // OwnersNote reports whether a name is one of those.
 func OwnersNote(name string) bool {
-	return name == SettingsNote || name == AcceptedNote || name == KeeperNote
+	return name == SettingsNote || name == AcceptedNote || name == KeeperNote || name == ContributorsNote || name == ModeratorsNote
 }
 
 // ErrForbidden says that a role is too weak for something.
@@ -39,27 +42,41 @@ const (
 type Notary struct {
 	invitation identity.Invitation
 	author     identity.Key
-	grant      identity.Grant
+	self       grantee
 	verify     identity.Verifier
 	checked    *cache.Cache[ID, *Entry]
 	granted    *cache.Cache[grantee, bool]
 }
 
 type grantee struct {
-	author identity.PublicKey
-	grant  identity.Grant
+	author  identity.PublicKey
+	grant   identity.Grant
+	renewal identity.Renewal
 }
 
 // NewNotary gives the notary of an author who holds an invitation.
 func NewNotary(invitation identity.Invitation, author identity.Key, verify identity.Verifier) *Notary {
-	return &Notary{
-		invitation: invitation, author: author, grant: invitation.Grant(author.Public()), verify: verify,
+	n := &Notary{
+		invitation: invitation, author: author, verify: verify,
 		checked: cache.New[ID, *Entry](rememberedEntryBytes), granted: cache.New[grantee, bool](rememberedGrants),
 	}
+	n.Use(invitation)
+	return n
 }
 
 // Author is the key that Sign signs with.
 func (n *Notary) Author() identity.PublicKey { return n.author.Public() }
+
+// Use has the author sign under a link to the same map from now on.
+func (n *Notary) Use(invitation identity.Invitation) {
+	n.self = grantee{n.Author(), invitation.Grant(n.Author()), invitation.Renewal()}
+}
+
+// Stamp gives a draft with the author and the link that Sign would put in it.
+func (n *Notary) Stamp(draft Entry) *Entry {
+	draft.Author, draft.Grant, draft.Renewal = n.self.author, n.self.grant, n.self.renewal
+	return &draft
+}
 
 func (n *Notary) digest(signed []byte) identity.Digest {
 	mapID := n.invitation.MapID()
@@ -69,8 +86,8 @@ func (n *Notary) digest(signed []byte) identity.Digest {
 // Sign completes a draft with its object, if its kind has one. It also gives a
 // coded object's fragments.
 func (n *Notary) Sign(draft Entry, object []byte) (e *Entry, fragments []erasure.Fragment, err error) {
-	draft.Author, draft.Grant, draft.Size = n.Author(), n.grant, len(object)
-	if draft.Coded() {
+	draft = *n.Stamp(draft)
+	if draft.Size = len(object); draft.Coded() {
 		draft.Content = ContentOf(object)
 		if fragments, draft.Root, err = erasure.Split(object); err != nil {
 			return nil, nil, err
@@ -131,7 +148,7 @@ func roleFor(kind Kind, name string) identity.Role {
 	switch {
 	case kind == Note && OwnersNote(name):
 		return identity.Owner
-	case kind == Note || kind == Hide || kind == Restore:
+	case kind == Note || kind == Hide || kind == Restore || kind == Status:
 		return identity.Moderator
 	}
 	return identity.Contributor
@@ -141,9 +158,9 @@ func (n *Notary) checkRole(e *Entry, foreign bool) error {
 	if role := roleFor(e.Kind, e.Name); e.Grant.Role < role {
 		return fmt.Errorf("%w: that takes the %s's link", ErrForbidden, role)
 	}
-	who := grantee{e.Author, e.Grant}
+	who := grantee{e.Author, e.Grant, e.Renewal}
 	if _, known := n.granted.Get(who); foreign && !known {
-		if !n.invitation.Granted(e.Author, e.Grant, n.verify) {
+		if !n.invitation.GrantedUnder(e.Renewal, e.Author, e.Grant, n.verify) {
 			return errors.New("its author holds no link to this map")
 		}
 		n.granted.Put(who, true, 1)
@@ -161,7 +178,9 @@ func (n *Notary) checkCells(e *Entry) error {
 			return cell.Level() >= tree.MinLevel && cell.Holds(floor)
 		})
 	}
-	if !placed {
+	if e.Kind == Status && e.Coded() {
+		return errors.New("a status must be inside its entry")
+	} else if !placed {
 		return errors.New("its cells are not on its box's path")
 	}
 	return nil

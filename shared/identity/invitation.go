@@ -93,6 +93,8 @@ type Invitation struct {
 	secrets [Owner + 1]secret    // known up to Role
 	keys    [Owner + 1]PublicKey // known from Contributor up
 	id      Digest
+	// renewed has the links that have taken the place of the first ones, as far as they are known.
+	renewed [Owner + 1]renewed
 }
 
 // NewMap makes a map and gives its owner's invitation.
@@ -121,9 +123,7 @@ func (inv *Invitation) derive() {
 		inv.keys[Contributor][:], inv.keys[Moderator][:], inv.keys[Owner][:])
 }
 
-func (inv Invitation) roleKey(role Role) Key {
-	return KeyFromSeed(Seed(Hash("role key", inv.secrets[role][:])))
-}
+func (inv Invitation) roleKey(role Role) Key { return keyOf(inv.secrets[role]) }
 
 // MapID names the map without giving a way in. It is all that a relay learns.
 func (inv Invitation) MapID() Digest { return inv.id }
@@ -134,6 +134,7 @@ func (inv Invitation) As(role Role) (Invitation, error) {
 		return Invitation{}, fmt.Errorf("a %s's link cannot make a %s's link", inv.Role, role)
 	}
 	clear(inv.secrets[role+1:])
+	clear(inv.renewed[role+1:])
 	inv.Role = role
 	return inv, nil
 }
@@ -146,13 +147,26 @@ type Grant struct {
 
 // Grant certifies an author in inv's role.
 func (inv Invitation) Grant(author PublicKey) Grant {
-	return Grant{inv.Role, inv.roleKey(inv.Role).Sign(Hash("grant", inv.id[:], author[:]))}
+	return Grant{inv.Role, keyOf(inv.currentSecret(inv.Role)).Sign(Hash("grant", inv.id[:], author[:]))}
 }
 
-// Granted reports whether grant lets an author write to this map.
+// Granted reports whether grant comes from one of this map's first links that write.
 func (inv Invitation) Granted(author PublicKey, grant Grant, verify Verifier) bool {
-	return grant.Role >= Contributor && grant.Role <= Owner &&
-		verify(inv.keys[grant.Role], Hash("grant", inv.id[:], author[:]), grant.Signature)
+	return inv.GrantedUnder(Renewal{}, author, grant, verify)
+}
+
+// GrantedUnder is Granted for any generation of link, replaced since or not.
+func (inv Invitation) GrantedUnder(r Renewal, author PublicKey, grant Grant, verify Verifier) bool {
+	if grant.Role < Contributor || grant.Role > Owner {
+		return false
+	}
+	key := inv.keys[grant.Role]
+	if r.Generation > 0 {
+		if key = r.Key; !verify(inv.keys[Owner], inv.endorsement(r.statement(grant.Role)), r.Endorsement) {
+			return false
+		}
+	}
+	return verify(key, Hash("grant", inv.id[:], author[:]), grant.Signature)
 }
 
 // Endorse signs a statement about the map in the owner's name. No statement can pass for a grant.

@@ -14,11 +14,13 @@ import (
 
 const (
 	// A link of version 2 ends in settings. A map that has none keeps to version 1.
-	plainVersion  = 1
-	linkVersion   = 2
-	linkHeadBytes = 5
-	checksumBytes = 3
-	maxLinkBytes  = 2048
+	// Version 3 is for a link that replaces another, and has its renewal before any settings.
+	plainVersion    = 1
+	settingsVersion = 2
+	linkVersion     = 3
+	linkHeadBytes   = 5
+	checksumBytes   = 3
+	maxLinkBytes    = 2048
 	// maxRelayBytes leaves room for an invitation and a view in every link.
 	maxRelayBytes = maxLinkBytes / 2
 )
@@ -38,10 +40,15 @@ func (inv Invitation) Link() string {
 	for role := inv.Role + 1; role <= Owner; role++ {
 		token = append(token, inv.keys[role][:]...)
 	}
-	if methods := p.Encode(); len(methods) > 0 {
+	methods := p.Encode()
+	if inv.Generation(inv.Role) > 0 {
+		renewal := inv.renewed[inv.Role].encode()
+		token = append(token, renewal[:]...)
 		token[0] = linkVersion
-		token = append(token, methods...)
+	} else if len(methods) > 0 {
+		token[0] = settingsVersion
 	}
+	token = append(token, methods...)
 	return inv.Relay + "/#" + base64.RawURLEncoding.EncodeToString(append(token, checksum(token)...))
 }
 
@@ -77,12 +84,16 @@ func ParseLink(link string) (Invitation, error) {
 }
 
 func parseToken(relay string, token []byte) (Invitation, error) {
-	if token[0] != plainVersion && token[0] != linkVersion {
+	if token[0] < plainVersion || token[0] > linkVersion {
 		return Invitation{}, fmt.Errorf("the link has %w", upgrade.Refuse(token[0], linkVersion))
 	}
 	inv := Invitation{Relay: relay, Role: Role(token[1]), Params: Params{MinLevel: token[2], MaxLevel: token[3], CellEntries: token[4]}}
 	rest, keyBytes := token[linkHeadBytes:], len(secret{})+int(Owner-inv.Role)*len(PublicKey{})
-	if inv.Role > Owner || len(rest) < keyBytes || len(rest) > keyBytes != (token[0] == linkVersion) {
+	renewed := token[0] == linkVersion
+	if renewed {
+		keyBytes += renewedBytes
+	}
+	if inv.Role > Owner || len(rest) < keyBytes || !renewed && len(rest) > keyBytes != (token[0] == settingsVersion) {
 		return Invitation{}, errDamagedLink
 	}
 	var err error
@@ -96,7 +107,9 @@ func parseToken(relay string, token []byte) (Invitation, error) {
 	for role := inv.Role + 1; role <= Owner; role++ {
 		rest = rest[copy(inv.keys[role][:], rest):]
 	}
-	inv.derive()
+	if inv.derive(); renewed && !inv.take(inv.Role, [renewedBytes]byte(rest)) {
+		return Invitation{}, errDamagedLink
+	}
 	return inv, nil
 }
 

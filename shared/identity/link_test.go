@@ -94,7 +94,8 @@ func ownerToken(head ...byte) []byte { return append(head, make([]byte, len(secr
 
 func TestBadLinksAreRefusedByCause(t *testing.T) {
 	for link, cause := range map[string]string{
-		withChecksum(relay, ownerToken(3, 3, 2, 22, 64)): "version 3",
+		withChecksum(relay, ownerToken(4, 3, 2, 22, 64)): "version 4",
+		withChecksum(relay, ownerToken(3, 3, 2, 22, 64)): "damaged",
 		withChecksum(relay, ownerToken(1, 4, 2, 22, 64)): "damaged",
 		withChecksum(relay, ownerToken(1, 2, 2, 22, 64)): "damaged",
 		withChecksum(relay, ownerToken(1, 3, 0, 22, 64)): "f_min",

@@ -9,6 +9,7 @@
 package index
 
 import (
+	"slices"
 	"time"
 
 	"github.com/quadring/quadring/shared/cache"
@@ -76,8 +77,8 @@ type Index struct {
 	shapes  *cache.Cache[quadtree.Cell, *shape]
 	// given is the packs that a keeper has sent ahead, unchecked.
 	given *cache.Cache[wire.RecordID, []byte]
-	// met is the packs' entries that searches have come across.
-	met *cache.Cache[entry.ID, *entry.Entry]
+	// met is the entries that searches have come across, by the start of their keys.
+	met *cache.Cache[string, *entry.Entry]
 	// raised is the share of much-read objects, as their holders last said.
 	raised *cache.Cache[wire.RecordID, int]
 
@@ -96,10 +97,16 @@ type Index struct {
 	alone  bool
 
 	watches []*Scan
-	// searches is the watches that show features, and so follow the rules.
-	searches  []*Search
+	// searches is the watches that show features or replies, and so follow the rules.
+	searches  []ruled
 	lastWatch uint32
 	writer
+}
+
+type ruled interface{ applyRules() }
+
+func (x *Index) forget(search ruled) {
+	x.searches = slices.DeleteFunc(x.searches, func(other ruled) bool { return other == search })
 }
 
 // shape is what has been seen of a cell, apart from its entries.
@@ -116,7 +123,7 @@ func New(cfg Config) *Index {
 	x.writer = newWriter(x)
 	mesh.Handle(x.mesh, x.onChanged)
 	x.followRing()
-	x.notes, x.census = &notes{byName: map[string]Note{}, highest: map[string]uint64{}}, newCensus(x)
+	x.notes, x.census = &notes{byName: map[string]Note{}, versions: map[string][]*noteVersion{}}, newCensus(x)
 	x.census.start()
 	x.spread()
 	return x
@@ -132,7 +139,7 @@ func newReader(cfg Config) *Index {
 		heads:      cache.New[entry.ID, *cut.Head](cachedEntryBytes),
 		shapes:     cache.New[quadtree.Cell, *shape](cachedCells),
 		given:      cache.New[wire.RecordID, []byte](givenBytes),
-		met:        cache.New[entry.ID, *entry.Entry](cachedEntryBytes),
+		met:        cache.New[string, *entry.Entry](cachedEntryBytes),
 		raised:     cache.New[wire.RecordID, int](cachedRaised),
 		refusers:   cache.New[identity.ID, time.Duration](2 * wire.Neighbours),
 		openings:   map[entry.ID]*opening{},

@@ -102,6 +102,6 @@ func (x *Index) Expecting(e *entry.Entry, done func(error)) {
 	if _, guest := x.ring.Host(); guest {
 		x.deposit(wire.Deposit{Entry: e.Bytes(), Expected: true}, listed)
 	} else {
-		x.deliver(wire.Record{Cell: quadtree.Root, Entry: e.Bytes()}, func(d *delivery) { listed(d.err) })
+		x.deliver(wire.Record{Cell: quadtree.Root, Entry: e.Bytes()}, false, func(d *delivery) { listed(d.err) })
 	}
 }

@@ -77,8 +77,11 @@ type count struct {
 type expectation struct {
 	entry *entry.Entry
 	is    finding
-	// inRoot says that the root lists the entry, or is about to. erased says that a tombstone for all of it was found.
-	inRoot, erased bool
+	// inRoot says that the root lists the entry, or is about to.
+	inRoot bool
+	// tombstone is one for all of it, if that was found. buried says that the root has been given that in its place.
+	tombstone *entry.Entry
+	buried    bool
 }
 
 func newCensus(x *Index) *census {
@@ -156,6 +159,7 @@ func (c *census) review() {
 			c.look()
 		} else {
 			c.announce(open)
+			c.bury()
 			c.keepVigil(open)
 		}
 	} else if c.rootIs == unknown && c.Pastless() {
@@ -230,8 +234,10 @@ func (c *census) seek(one *expectation, watch bool, tell func(finding)) (scan *S
 		Scope: Scope{Filter: filter, Cells: e.Cells, Impatient: true}, Watch: watch,
 		OnEntries: func(_ quadtree.Cell, entries []*entry.Entry) {
 			for _, other := range entries {
-				one.erased = one.erased || other.Erases(e)
-				there = there || other.ID() == e.ID() || other.Erases(e)
+				if other.Erases(e) && c.Rules().Admits(other) {
+					one.tombstone = other
+				}
+				there = there || other.ID() == e.ID() || one.tombstone != nil
 			}
 		},
 		OnIdle: func(unread []quadtree.Cell) {
@@ -273,6 +279,16 @@ func (c *census) tellRoot(one *expectation) {
 		one.inRoot = err == nil
 		c.reviewSoon()
 	})
+}
+
+// bury has the root expect a deleted report's tombstone in its place, or every visitor would be handed its text.
+func (c *census) bury() {
+	for _, one := range c.expects {
+		if one.inRoot && one.tombstone != nil && !one.buried && len(one.entry.Inline) > 0 {
+			one.buried = true
+			c.Expecting(one.tombstone, func(err error) { one.buried = err == nil })
+		}
+	}
 }
 
 // keepVigil prefers an entry that this device is putting back, since answers wait for those.

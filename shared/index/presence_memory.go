@@ -46,5 +46,10 @@ func (x *Index) sight(found []listed, asked time.Duration) {
 		if x.See(one.entry); asked < x.census.since && one.entry.Kind != entry.Note && x.census.seen.Has(one.entry) {
 			x.census.expect(one.entry)
 		}
+		// Holders no longer list what it deletes.
+		if e, expected := one.entry, x.census.byID[one.entry.Target]; expected != nil && e.Erases(expected.entry) && x.Rules().Admits(e) {
+			expected.tombstone = e
+			x.census.reviewSoon()
+		}
 	}
 }

@@ -66,7 +66,7 @@ func (s *Scan) withPresence(unread []quadtree.Cell) (all []quadtree.Cell, ready 
 func (s *Scan) overtaken() (cells []quadtree.Cell) {
 	for _, one := range s.census.expects {
 		e := one.entry
-		if one.inRoot && !one.erased && e.Matches(s.options.Filter) && !s.seen[e.ID()] && !s.Rules().Excuses(e) {
+		if one.inRoot && one.tombstone == nil && e.Matches(s.options.Filter) && !s.seen[e.ID()] && !s.Rules().Excuses(e) {
 			cells = append(cells, e.Cells...)
 		}
 	}

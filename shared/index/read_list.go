@@ -12,7 +12,7 @@ import (
 )
 
 // Everything picks every entry in the tree. Notes lie outside it.
-var Everything = wire.Filter{Window: geo.World, Kinds: entry.AllKinds}
+var Everything = wire.Filter{Window: geo.World, Kinds: entry.EveryKind}
 
 // List gives the entries that a filter picks, without those that its tombstones
 // have erased. With ErrIncomplete it gives those that it found.
@@ -54,7 +54,7 @@ func (x *Index) Collect(scope Scope, done func(found []*entry.Entry, unread []qu
 		OnIdle: func(unread []quadtree.Cell) {
 			scan.Stop()
 			found = slices.DeleteFunc(found, func(e *entry.Entry) bool {
-				return slices.ContainsFunc(about[e.ID()], func(t *entry.Entry) bool { return t.Erases(e) })
+				return slices.ContainsFunc(about[e.ID()], func(t *entry.Entry) bool { return t.Erases(e) && x.Rules().Admits(t) })
 			})
 			done(found, unread)
 		},

@@ -10,7 +10,7 @@ import (
 )
 
 func (s *Search) request(it *item) ObjectRequest {
-	return ObjectRequest{Entry: it.entry, Cell: it.cell, Cancelled: func() bool { return s.scan.stopped || !s.alive(it) }}
+	return ObjectRequest{Entry: it.entry, Cell: it.cell, Cancelled: func() bool { return s.scan.stopped || !s.stands(it) }}
 }
 
 // unpack gets an item's features. It never calls done before returning.
@@ -82,7 +82,7 @@ func (s *Search) fetchEarly(cell quadtree.Cell, entries []*entry.Entry) {
 			continue
 		}
 		it := &item{entry: e, cell: cell}
-		if _, cached := s.packs.Get(id); cached || !s.alive(it) || slices.ContainsFunc(tombstones, func(t *entry.Entry) bool { return t.Erases(e) }) {
+		if _, cached := s.packs.Get(id); cached || !s.stands(it) || slices.ContainsFunc(tombstones, func(t *entry.Entry) bool { return t.Erases(e) }) {
 			continue
 		}
 		s.openPack(s.request(it), func(opened *pack.Reader, err error) {

@@ -80,8 +80,8 @@ func (s *Search) eachAreaFirst(items []*item) []*item {
 
 func (s *Search) skippedCount() (count int) {
 	for _, it := range s.skipped {
-		if s.alive(it) {
-			count += it.entry.Count
+		if s.alive(it) && !it.wanted {
+			count += it.entry.Features()
 		}
 	}
 	return count

@@ -232,6 +232,15 @@ func (s *Scan) onRead(r *reading, children quadtree.Flags, vouched bool) {
 			c.records[one.record], c.digest, c.unsent = true, c.digest^one.record, append(c.unsent, one.entry)
 		}
 	}
+	for _, one := range r.found {
+		// Holders drop what has been deleted, so it is no part of what this reader has seen of their lists.
+		if e := one.entry; e.Kind == entry.Tombstone && len(e.Indices) == 0 {
+			if target := e.Target.RecordIn(c.path); c.records[target] {
+				delete(c.records, target)
+				c.digest ^= target
+			}
+		}
+	}
 	if c.again {
 		s.read(c)
 	}

@@ -62,10 +62,8 @@ type Search struct {
 
 	view
 	sample
-	// held says that a query keeps its features back. It cannot withdraw one, and the
-	// map's rules, or the tombstones of a device that is returning, may still be coming.
-	held    bool
-	loading int
+	outposts []*outpost
+	loading  int
 	// pinned is the memory of the packs shown.
 	pinned   int
 	scanning bool
@@ -82,44 +80,64 @@ type Search struct {
 // Search starts a search. It calls nothing back before returning.
 func (x *Index) Search(query Query, onChange func(Change)) *Search {
 	s := &Search{Index: x, query: query, onChange: onChange, scanning: true, chased: map[entry.ID]bool{}}
-	s.view, s.held = newView(query, &x.notes.rules), !query.Watch && x.Presence() != Here
-	if s.final = !query.Watch && !s.held; query.Watch {
+	s.view = newView(query, &x.notes.rules)
+	// A query cannot withdraw a feature, and the map's rules, its statuses or the tombstones of a returning device may still be coming.
+	if s.held = !query.Watch && (x.Presence() != Here || len(s.law.Statuses()) > 0); query.Watch {
 		x.searches = append(x.searches, s)
 	}
 	s.reportSoon = x.clock.Coalesce(0, s.report)
-	kinds := entry.Kinds(entry.Features, entry.Tombstone, entry.Hide, entry.Restore)
+	kinds := entry.Kinds(entry.Features, entry.Tombstone, entry.Hide, entry.Restore, entry.Status)
 	x.Nearby.Look(wire.Filter{Window: query.Window, Layer: query.Layer})
 	s.scan = x.Scan(ScanOptions{
 		Scope: Scope{Filter: wire.Filter{Window: query.Window, Heights: query.Heights, Layer: query.Layer, Kinds: kinds}, Impatient: query.Watch, Whole: true},
 		Watch: query.Watch, packs: query.Limit == 0, onHeld: s.fetchEarly, OnEntries: s.onEntries,
 		OnIdle: func(unread []quadtree.Cell) {
 			s.scanning, s.unread = false, unread
-			if s.held {
-				s.applyRules()
-				s.held, s.final = false, true
-			}
+			s.release()
 			s.loadSample()
-			s.reportSoon()
 		},
 	})
 	return s
 }
 
+// release shows what a query has held back, once all that bears on it has been read.
+func (s *Search) release() {
+	if s.held && !s.scanning {
+		if s.applyRules(); !s.readingOutposts() {
+			s.held = false
+			s.applyRules()
+		}
+	}
+	s.reportSoon()
+}
+
 // Stop ends the search; nothing more is reported.
 func (s *Search) Stop() {
 	s.scan.Stop()
-	s.searches = slices.DeleteFunc(s.searches, func(other *Search) bool { return other == s })
+	for _, o := range s.outposts {
+		o.scan.Stop()
+	}
+	s.forget(s)
 }
 
 // applyRules takes the news that the map's rules have been read, or have changed.
 func (s *Search) applyRules() {
 	for _, it := range s.items {
-		s.refresh(it)
-		if it.wanted {
-			s.load(it)
-		}
+		s.review(it)
 	}
 	s.reportSoon()
+}
+
+// review loads an item that has come to count, as when it takes the place of an earlier form.
+func (s *Search) review(it *item) {
+	if s.refresh(it); !s.alive(it) {
+		return
+	}
+	s.met.Put(it.name, it.entry, len(it.entry.Bytes()))
+	s.followAnchors(it)
+	if slices.ContainsFunc(s.families[it.entry.Family()], func(form *item) bool { return form.wanted }) {
+		s.load(it)
+	}
 }
 
 func (s *Search) onEntries(cell quadtree.Cell, entries []*entry.Entry) {
@@ -129,9 +147,13 @@ func (s *Search) onEntries(cell quadtree.Cell, entries []*entry.Entry) {
 			s.edits = append(s.edits, e)
 		}
 	}
-	for _, it := range s.take(cell, entries) {
-		s.met.Put(it.entry.ID(), it.entry, len(it.entry.Bytes()))
+	fresh, touched := s.take(cell, entries)
+	for _, it := range fresh {
+		it.name = s.nameOf(it.entry)
 		s.consider(it)
+	}
+	for _, it := range slices.Concat(fresh, touched) {
+		s.review(it)
 	}
 	s.reportSoon()
 }
@@ -156,7 +178,7 @@ func (s *Search) load(it *item) {
 				s.packs.Put(it.entry.ID(), opened, opened.Size())
 			}
 			s.admit(it, opened)
-		} else if s.query.Watch {
+		} else if s.refreshFamily(it); s.query.Watch {
 			s.clock.After(timing.Renew, func() {
 				if !s.scan.stopped {
 					s.load(it)
@@ -188,7 +210,7 @@ func (s *Search) report() {
 		return
 	}
 	var change Change
-	if !s.scanning && s.loading == 0 && (s.query.Watch || !s.chase()) {
+	if !s.scanning && s.loading == 0 && !s.readingOutposts() && (s.query.Watch || !s.chase()) {
 		if change = (Change{Idle: true, Unread: s.gaps()}); len(change.Unread) > 0 {
 			change.Reason = s.scan.Reason()
 		}
@@ -246,6 +268,11 @@ func (s *Search) gaps() []geo.Box {
 	var gaps []geo.Box
 	for _, successor := range s.missingSuccessors() {
 		gaps = append(gaps, successor.Box)
+	}
+	for _, o := range s.outposts {
+		if o.unread {
+			gaps = append(gaps, o.box)
+		}
 	}
 	for _, cell := range s.unread {
 		gaps = append(gaps, s.tree.Reach(cell))

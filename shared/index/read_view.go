@@ -15,17 +15,18 @@ import (
 type item struct {
 	entry *entry.Entry
 	cell  quadtree.Cell
+	name string
 	// wanted says that no sample has left it out.
 	wanted, loading, failed bool
 	pack                    *pack.Reader
-	shown                   []state
+	shown                   []showing
 	// partial says that it is a cut feature without some of its parts.
 	partial bool
 	// shadowed says that another version of one of its features is shown instead.
 	shadowed bool
 }
 
-// state is how a search shows a feature.
+// state is whether a search shows a feature.
 type state uint8
 
 const (
@@ -34,6 +35,16 @@ const (
 	// marked is shown as hidden, to those who ask for hidden features.
 	marked
 )
+
+// showing is how a search shows a feature.
+type showing struct {
+	state  state
+	status *rules.Status
+}
+
+func (it *item) hit(i int) Hit {
+	return Hit{Entry: it.entry, Index: i, Hidden: it.shown[i].state == marked, Partial: it.partial, status: it.shown[i].status, pack: it.pack, name: it.name}
+}
 
 // lineage is the features that are versions of one another if their ids match.
 type lineage struct {
@@ -51,40 +62,53 @@ type version struct {
 type view struct {
 	window  geo.Box
 	heights geo.Range
-	// final says that what was shown cannot be taken back.
-	final      bool
-	withHidden bool
-	law        *rules.Rules
+	// final says that what was shown cannot be taken back. So while a query is held, nothing is shown.
+	final, held bool
+	withHidden  bool
+	law         *rules.Rules
 
 	items    []*item
 	byID     map[entry.ID]*item
+	families map[entry.Family][]*item
 	about    map[entry.ID][]*entry.Entry
 	versions map[lineage]map[string]version
+	// heirs has the rewritten items under the ids of their earlier forms.
+	heirs    map[entry.ID][]*item
+	subjects map[subject]*followed
 
 	added, removed []Hit
 }
 
 func newView(query Query, law *rules.Rules) view {
 	return view{
-		window: query.Window, heights: query.Heights, withHidden: query.Hidden, law: law,
-		byID: map[entry.ID]*item{}, about: map[entry.ID][]*entry.Entry{}, versions: map[lineage]map[string]version{},
+		window: query.Window, heights: query.Heights, final: !query.Watch, withHidden: query.Hidden, law: law,
+		byID: map[entry.ID]*item{}, families: map[entry.Family][]*item{}, about: map[entry.ID][]*entry.Entry{},
+		versions: map[lineage]map[string]version{}, heirs: map[entry.ID][]*item{}, subjects: map[subject]*followed{},
 	}
 }
 
-// take adds a cell's entries, and gives the new packs.
-func (v *view) take(cell quadtree.Cell, entries []*entry.Entry) (fresh []*item) {
+// take adds a cell's entries. It gives the new packs, and those that others have been deleted beside.
+func (v *view) take(cell quadtree.Cell, entries []*entry.Entry) (fresh, touched []*item) {
 	for _, e := range entries {
-		if e.Kind == entry.Features {
+		switch {
+		case e.Kind == entry.Features:
 			it := &item{entry: e, cell: cell}
 			v.items, v.byID[e.ID()], fresh = append(v.items, it), it, append(fresh, it)
-		} else {
+			v.families[e.Family()] = append(v.families[e.Family()], it)
+			for _, id := range e.Replaces {
+				v.heirs[id] = append(v.heirs[id], it)
+			}
+		case !e.HasObject():
 			v.about[e.Target] = append(v.about[e.Target], e)
+			if it := v.byID[e.Target]; it != nil {
+				touched = append(touched, v.families[it.entry.Family()]...)
+			}
+			touched = append(touched, v.heirs[e.Target]...)
 		}
+		touched = append(touched, v.takeStatus(e)...)
 	}
-	for _, e := range entries {
-		if it := v.byID[e.Target]; it != nil {
-			v.refresh(it)
-		}
+	for _, it := range touched {
+		v.refresh(it)
 	}
 	if len(v.about) > 0 {
 		for _, it := range v.items {
@@ -93,16 +117,41 @@ func (v *view) take(cell quadtree.Cell, entries []*entry.Entry) (fresh []*item) 
 			}
 		}
 	}
-	return fresh
+	return fresh, touched
 }
+
+// rulings yields the entries that count for one that has an object.
+func (v *view) rulings(target *entry.Entry) func(func(*entry.Entry) bool) {
+	return func(yield func(*entry.Entry) bool) {
+		for i := 0; i <= len(target.Replaces) && len(v.about) > 0; i++ {
+			id := target.ID()
+			if i < len(target.Replaces) {
+				id = target.Replaces[i]
+			}
+			for _, e := range v.about[id] {
+				if e.Binds(target) && v.law.Admits(e) && !yield(e) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (v *view) erased(target *entry.Entry) bool {
+	for e := range v.rulings(target) {
+		if e.Kind == entry.Tombstone && len(e.Indices) == 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func (v *view) stands(it *item) bool { return v.barred(it.entry) != absent && !v.erased(it.entry) }
 
 // alive reports whether a pack may have anything to show.
-func (v *view) alive(it *item) bool {
-	return v.barred(it.entry) != absent &&
-		!slices.ContainsFunc(v.about[it.entry.ID()], func(e *entry.Entry) bool { return e.Erases(it.entry) })
-}
+func (v *view) alive(it *item) bool { return v.current(it) == it }
 
-// barred gives the best state that the map's rules allow a pack's features.
+// barred gives the best state that the map's rules allow an entry.
 func (v *view) barred(e *entry.Entry) state {
 	switch {
 	case v.law.Blocks(e):
@@ -121,20 +170,19 @@ func (v *view) hiddenState() state {
 }
 
 func (v *view) show(it *item, opened *pack.Reader) {
-	it.pack, it.shown = opened, make([]state, opened.Len())
-	v.refresh(it)
+	it.pack, it.shown = opened, make([]showing, opened.Len())
+	v.refreshFamily(it)
 }
 
-// states works out how each feature of a pack should be shown.
-func (v *view) states(it *item) []state {
-	best := v.barred(it.entry)
-	states := slices.Repeat([]state{best}, len(it.shown))
+// states works out whether each of an entry's features should be shown.
+func (v *view) states(target *entry.Entry, count int) []state {
+	states := slices.Repeat([]state{v.barred(target)}, count)
+	for _, i := range target.Blanks {
+		states[min(i, count-1)] = absent
+	}
 	var rulings map[int]*entry.Entry
-	for _, e := range v.about[it.entry.ID()] {
-		if !e.Binds(it.entry) {
-			continue
-		}
-		for _, i := range e.Meant(len(states)) {
+	for e := range v.rulings(target) {
+		for _, i := range e.Meant(count) {
 			if e.Kind == entry.Tombstone {
 				states[i] = absent
 			} else if e.Newer(rulings[i]) {
@@ -154,7 +202,7 @@ func (v *view) states(it *item) []state {
 }
 
 func (v *view) refresh(it *item) {
-	if it.pack == nil {
+	if it.pack == nil || v.held || v.awaitsHeir(it) {
 		return
 	}
 	family := lineage{it.entry.Author, it.entry.Layer}
@@ -163,25 +211,39 @@ func (v *view) refresh(it *item) {
 		versions = map[string]version{}
 		v.versions[family] = versions
 	}
+	states := make([]state, len(it.shown))
+	if heir := v.current(it); heir == it {
+		states = v.states(it.entry, len(states))
+		for _, other := range v.families[it.entry.Family()] {
+			v.inherit(it, other)
+		}
+	} else if heir != nil {
+		v.inherit(heir, it)
+	}
 	it.shadowed = false
-	for i, due := range v.states(it) {
-		was := it.shown[i]
-		if due == was || was != absent && v.final || was == absent && !v.meets(it.pack, i) {
+	for i, state := range states {
+		was, due := it.shown[i], showing{state: state}
+		if was.state != absent && v.final || was.state == absent && (state == absent || !v.meets(it.pack, i)) {
+			continue
+		} else if state != absent {
+			due.status = v.statusOf(it, i)
+		}
+		if due.state == was.state && sameStatus(due.status, was.status) {
 			continue
 		}
 		id := it.pack.ID(i).Text
 		current := versions[id]
-		if was != absent {
-			v.retract(Hit{it.entry, i, was == marked, it.partial, it.pack})
-			it.shown[i] = absent
+		if was.state != absent {
+			v.retract(it.hit(i))
+			it.shown[i] = showing{}
 			current.count--
 		}
-		if due != absent && current.count > 0 && current.counter != it.entry.Counter {
+		if state != absent && current.count > 0 && current.counter != it.entry.Counter {
 			// An edit writes the new version before it deletes the old.
 			it.shadowed = true
-		} else if due != absent {
-			v.added = append(v.added, Hit{it.entry, i, due == marked, it.partial, it.pack})
+		} else if state != absent {
 			it.shown[i], current = due, version{it.entry.Counter, current.count + 1}
+			v.added = append(v.added, it.hit(i))
 		}
 		versions[id] = current
 	}

@@ -1,7 +1,6 @@
 package index
 
 import (
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strconv"
@@ -37,10 +36,13 @@ func AppendRows(out []byte, hits []Hit) []byte {
 		} else {
 			out = geojson.AppendGeometry(out, f.Geometry)
 		}
-		if f.Properties == nil {
+		if f.Properties != nil {
+			properties = f.Properties
+		}
+		if f = hit.withStatus(f); f.Properties == nil {
 			out = append(out, ",null"...)
 		} else {
-			out, properties = append(append(out, ','), f.Properties...), f.Properties
+			out = append(append(out, ','), f.Properties...)
 		}
 		if startsRun(hits, i+1) {
 			out = append(out, "]}"...)
@@ -55,18 +57,21 @@ func AppendRows(out []byte, hits []Hit) []byte {
 // startsRun reports whether hit i has another origin than the one before. The end counts as one.
 func startsRun(hits []Hit, i int) bool {
 	return i == 0 || i == len(hits) ||
-		hits[i].Entry != hits[i-1].Entry || hits[i].Hidden != hits[i-1].Hidden || hits[i].Partial != hits[i-1].Partial
+		hits[i].Entry != hits[i-1].Entry || hits[i].Hidden != hits[i-1].Hidden || hits[i].Partial != hits[i-1].Partial ||
+		hits[i].status != hits[i-1].status
 }
 
 // appendOrigin writes a hit's "quadring" member as far as the index in its key.
 func (h Hit) appendOrigin(out []byte) []byte {
-	layer, _ := json.Marshal(h.Entry.Layer) // A string cannot fail.
-	out = fmt.Appendf(out, `{"layer":%s,"author":"%s"`, layer, h.Entry.Author)
+	out = fmt.Appendf(out, `{"layer":%s,"author":"%s"`, appendString(nil, h.Entry.Layer), h.Entry.Author)
 	if h.Hidden {
 		out = append(out, `,"hidden":true`...)
 	}
 	if h.Partial {
 		out = append(out, `,"partial":true`...)
 	}
-	return fmt.Appendf(out, `,"key":"%s.`, h.Entry.ID())
+	if h.status != nil {
+		out = appendString(append(out, `,"status":`...), h.status.ID)
+	}
+	return fmt.Appendf(out, `,"key":"%s.`, h.name)
 }

@@ -27,9 +27,11 @@ const (
 // delivery takes one record to all the holders of its cell.
 type delivery struct {
 	*Index
-	record  wire.Record
-	started time.Duration
-	done    func(*delivery)
+	record wire.Record
+	// withProof sends a flag's proof also to holders that have the flag.
+	withProof bool
+	started   time.Duration
+	done      func(*delivery)
 
 	holders []ring.Contact
 	// named is the peers that this round's replies count as holders, and we do not.
@@ -53,8 +55,8 @@ func (r *recipient) did(outcome wire.Outcome) bool {
 	return r != nil && r.answered && r.outcome == outcome
 }
 
-func (x *Index) deliver(record wire.Record, done func(*delivery)) {
-	d := &delivery{Index: x, record: record, started: x.clock.Now(), done: done, recipients: map[identity.ID]*recipient{}}
+func (x *Index) deliver(record wire.Record, withProof bool, done func(*delivery)) {
+	d := &delivery{Index: x, record: record, withProof: withProof, started: x.clock.Now(), done: done, recipients: map[identity.ID]*recipient{}}
 	x.clock.After(0, func() { x.ringHolders(record.Cell, ring.ArcLife, d.round) })
 }
 
@@ -104,7 +106,7 @@ func (d *delivery) send(to ring.Contact, fragments erasure.Mask) {
 	item := wire.WriteItem{Record: d.record, Holders: store.Digest(d.holders)}
 	item.Fragments = nil
 	// Most flags are there already, and their proofs would be most of a small write.
-	if known, seen := d.shapes.Get(item.Cell); seen && known.children.Has(int(item.Child)) && d.rounds == 0 {
+	if known, seen := d.shapes.Get(item.Cell); seen && known.children.Has(int(item.Child)) && d.rounds == 0 && !d.withProof {
 		item.Proof = nil
 	}
 	size := len(item.Entry) + len(item.Proof)

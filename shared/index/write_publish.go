@@ -38,6 +38,7 @@ type writer struct {
 type flagDelivery struct {
 	heldAt  time.Duration
 	waiters []func(*delivery)
+	erasing bool
 }
 
 func newWriter(x *Index) writer {
@@ -64,7 +65,7 @@ func (x *Index) toHolders(e *entry.Entry, fragments []erasure.Fragment, done fun
 	}
 	for _, cell := range e.Cells {
 		waiting++
-		x.deliver(wire.Record{Cell: cell, Entry: e.Bytes(), Fragments: fragments}, arrived)
+		x.deliver(wire.Record{Cell: cell, Entry: e.Bytes(), Fragments: fragments}, false, arrived)
 	}
 	for _, flag := range e.Flags(x.tree) {
 		if x.raiseFlag(flag, e, arrived) {
@@ -76,13 +77,15 @@ func (x *Index) toHolders(e *entry.Entry, fragments []erasure.Fragment, done fun
 // raiseFlag has a flag held, and reports whether done is to come.
 func (x *Index) raiseFlag(which quadtree.Flag, proof *entry.Entry, done func(*delivery)) bool {
 	flag, known := x.flags.Get(which)
-	if known && len(flag.waiters) == 0 && x.clock.Since(flag.heldAt) < timing.Lease {
+	// The holders' proof may be the very report that this one deletes.
+	erasing := proof.Kind == entry.Tombstone && len(proof.Indices) == 0
+	if known = known && (flag.erasing || !erasing); known && len(flag.waiters) == 0 && x.clock.Since(flag.heldAt) < timing.Lease {
 		return false
 	}
 	if !known || len(flag.waiters) == 0 {
-		flag = new(flagDelivery)
+		flag = &flagDelivery{erasing: erasing}
 		x.flags.Put(which, flag, 1)
-		x.deliver(wire.Record{Cell: which.Cell, Child: uint8(which.Number), Proof: proof.Bytes()}, func(d *delivery) {
+		x.deliver(wire.Record{Cell: which.Cell, Child: uint8(which.Number), Proof: proof.Bytes()}, erasing, func(d *delivery) {
 			waiters := flag.waiters
 			flag.waiters, flag.heldAt = nil, x.clock.Now()
 			if d.err != nil {

@@ -58,11 +58,11 @@ func (a *audit) run(done func(error)) {
 			// The settings tell a visitor that the map is here, so they wait until what is missing can be known.
 			case it.Entry.Kind == entry.Note && !connected:
 				it.Held = false
-			case it.Entry.Kind != entry.Features && it.Entry.Kind != entry.File:
+			case !it.Entry.HasObject() || it.Entry.Kind == entry.Note:
 				others = append(others, it)
 			default:
 				// Its tombstones may be among what could not be checked.
-				if it.Held = false; heard || len(a.about[it.Entry.ID()]) == 0 {
+				if it.Held = false; heard || len(a.about[it.Entry.ID()])+len(it.Entry.Replaces) == 0 {
 					objects = append(objects, it)
 				}
 			}
@@ -130,6 +130,9 @@ func (a *audit) check(c *auditedCell, done func(error)) {
 			request := &wire.Check{Cell: c.path, Records: c.records}
 			mesh.Call(a.cfg.Mesh, mesh.Target{ID: holder.ID, Authentic: true, Background: true}, request, func(checked *wire.Checked, _ mesh.Request, err error) {
 				offline := holder == a.cfg.Ring.Self && a.cfg.Ring.Alone()
+				for i := 0; err == nil && i < len(checked.Rulings); i++ {
+					a.takeRuling(checked.Rulings[i])
+				}
 				if err != nil || !offline && !checked.Verdict.Final() {
 					done(index.ErrNotHeld)
 					return
@@ -151,9 +154,6 @@ func (a *audit) take(c *auditedCell, checked *wire.Checked) {
 		if it := c.items[id]; it != nil {
 			a.lacking[it] = true
 		}
-	}
-	for _, raw := range checked.Rulings {
-		a.takeRuling(raw)
 	}
 }
 

@@ -38,6 +38,8 @@ type Config struct {
 	InTouch func() bool
 	// Save keeps a record for Restore, and later says whether it could.
 	Save func(shelf Shelf, id entry.ID, record []byte, saved func(error))
+	// Erase, if set, has the device drop a record once those that were given to Save before it are saved.
+	Erase func(shelf Shelf, id entry.ID)
 }
 
 // Item is an entry with its object, until a tombstone erases that.
@@ -48,6 +50,8 @@ type Item struct {
 	Held bool
 
 	shelf Shelf
+	// erased says that the device has been told to drop it.
+	erased bool
 	// heldAlone says that no other device was there when it was last found to be Held.
 	heldAlone bool
 	// waiters are told how the delivery under way ends.
@@ -68,10 +72,12 @@ type Journal struct {
 	// Disk, if set, has the keeper's copy.
 	Disk Disk
 
-	cfg       Config
-	items     []*Item
-	byID      map[entry.ID]*Item
-	about     map[entry.ID][]*Item
+	cfg   Config
+	items []*Item
+	byID  map[entry.ID]*Item
+	about map[entry.ID][]*Item
+	// heirs has the rewritten items under the ids of their earlier forms.
+	heirs     map[entry.ID][]*Item
 	keptBytes int
 	// returning says that the device had records of this map already.
 	returning bool
@@ -86,7 +92,7 @@ type Journal struct {
 
 // New gives an empty journal.
 func New(cfg Config) *Journal {
-	j := &Journal{OnRestored: func() {}, cfg: cfg, byID: map[entry.ID]*Item{}, about: map[entry.ID][]*Item{}}
+	j := &Journal{OnRestored: func() {}, cfg: cfg, byID: map[entry.ID]*Item{}, about: map[entry.ID][]*Item{}, heirs: map[entry.ID][]*Item{}}
 	j.scheduleAudits()
 	mesh.Handle(cfg.Mesh, func(_ mesh.Request, ruled *wire.Ruled) { j.takeRuling(ruled.Entry) })
 	cfg.Index.OnNote(func(note index.Note) {
@@ -108,6 +114,9 @@ func (j *Journal) Restore(shelf Shelf, record []byte) error {
 		j.restoring = j.restoring || e.Kind != entry.Note && !j.cfg.Ring.Joined()
 		j.remember(shelf, e, object)
 		j.AuditSoon()
+	} else if known.erased {
+		// Another tab has saved it again.
+		j.eraseRecord(shelf, e)
 	}
 	return nil
 }
@@ -162,7 +171,7 @@ func (j *Journal) Has(e *entry.Entry) bool { return j.byID[e.ID()] != nil || j.E
 // Add remembers an entry and has the device save it. It never calls saved before returning.
 func (j *Journal) Add(shelf Shelf, e *entry.Entry, object []byte, saved func(error)) *Item {
 	// A ruling must last as long as its target, or bringing that back would undo it.
-	if target := j.byID[e.Target]; target != nil && e.Binds(target.Entry) {
+	for _, target := range j.targetsOf(e) {
 		shelf = min(shelf, target.shelf)
 	}
 	if known := j.byID[e.ID()]; known != nil && known.shelf <= shelf {
@@ -202,35 +211,18 @@ func (j *Journal) remember(shelf Shelf, e *entry.Entry, object []byte) *Item {
 	} else if !e.HasObject() {
 		j.about[e.Target] = append(j.about[e.Target], it)
 	}
+	for _, id := range e.Replaces {
+		j.heirs[id] = append(j.heirs[id], it)
+	}
 	j.OnAdd(it)
-	for _, other := range []*Item{it, j.byID[e.Target]} {
-		if other != nil && other.Object != nil && j.Erased(other.Entry) {
-			if other.shelf == Kept {
-				j.keptBytes -= len(other.Object)
-			}
-			other.Object = nil
-		}
+	for _, other := range append(j.targetsOf(e), it) {
+		j.eraseIfDeleted(other)
 	}
 	return it
 }
 
 // Item gives the item of an entry, or nil.
 func (j *Journal) Item(id entry.ID) *Item { return j.byID[id] }
-
-// Tombstone gives an item that deletes one of an entry's features, or with -1 all
-// of them, or nil. It prefers one that the ring has.
-func (j *Journal) Tombstone(e *entry.Entry, feature int) (found *Item) {
-	for _, it := range j.about[e.ID()] {
-		t := it.Entry
-		if t.Kind == entry.Tombstone && t.Binds(e) && (len(t.Indices) == 0 || slices.Contains(t.Indices, feature)) && (found == nil || it.Held) {
-			found = it
-		}
-	}
-	return found
-}
-
-// Erased reports whether a tombstone here does away with all of an entry.
-func (j *Journal) Erased(e *entry.Entry) bool { return j.Tombstone(e, -1) != nil }
 
 // Notes lists the notes that are in force.
 func (j *Journal) Notes() []*Item {
@@ -239,7 +231,8 @@ func (j *Journal) Notes() []*Item {
 
 func (j *Journal) obsolete(it *Item) bool {
 	if it.Entry.Kind == entry.Note {
-		return j.cfg.Index.Note(it.Entry.Name).Entry.ID() != it.Entry.ID()
+		inForce := j.cfg.Index.Note(it.Entry.Name).Entry
+		return inForce == nil || inForce.ID() != it.Entry.ID()
 	}
 	return j.Erased(it.Entry)
 }
@@ -254,6 +247,9 @@ func (j *Journal) DropKept() {
 		if it.shelf == Kept {
 			delete(j.byID, it.Entry.ID())
 			j.about[it.Entry.Target] = slices.DeleteFunc(j.about[it.Entry.Target], func(other *Item) bool { return other == it })
+			for _, id := range it.Entry.Replaces {
+				delete(j.heirs, id)
+			}
 		}
 		return it.shelf == Kept
 	})
@@ -267,9 +263,9 @@ func (j *Journal) Unsaved() (count int) {
 	for _, it := range j.items {
 		e := it.Entry
 		// A lone device has no need to worry about deletions and notes that have been out once.
-		lonely := (!company || hosted && it.heldAlone) && e.Kind == entry.Features
+		lonely := (!company || hosted && it.heldAlone) && (e.Kind == entry.Features || e.Kind > entry.Restore)
 		if e.Author == j.cfg.Notary.Author() && (!it.Held || lonely || j.cfg.Index.Rules().Late(e) && e.HasObject()) && !j.obsolete(it) {
-			count += max(e.Count, 1)
+			count += max(e.Features(), 1)
 		}
 	}
 	return count

@@ -125,22 +125,24 @@ func (k *Keeper) follow() {
 		Scope: index.Scope{Filter: index.Everything, Impatient: true}, Watch: true,
 		OnEntries: func(cell quadtree.Cell, entries []*entry.Entry) {
 			k.listed = false
-			// Tombstones go first: they spare a fetch, and a crash in between must not undo a deletion.
-			for _, withObject := range []bool{false, true} {
-				for _, e := range entries {
-					if e.HasObject() == withObject {
-						k.want(cell, e)
+			k.underRules(func() {
+				// Tombstones go first: they spare a fetch, and a crash in between must not undo a deletion.
+				for _, withObject := range []bool{false, true} {
+					for _, e := range entries {
+						if e.HasObject() == withObject {
+							k.want(cell, e)
+						}
 					}
 				}
-			}
-			k.review()
+			})
 		},
 		OnIdle: func(unread []quadtree.Cell) {
-			if k.listed = len(unread) == 0; !k.listed {
-				k.cfg.Journal.AuditSoon()
-			}
-			k.abreast = k.abreast || k.listed
-			k.review()
+			k.underRules(func() {
+				if k.listed = len(unread) == 0; !k.listed {
+					k.cfg.Journal.AuditSoon()
+				}
+				k.abreast = k.abreast || k.listed
+			})
 		},
 	}
 	if k.shelf != nil {
@@ -148,6 +150,17 @@ func (k *Keeper) follow() {
 		options.Held, options.Whole = k.cfg.Store.Entry, !k.shelf.disk.Whole()
 	}
 	k.listed, k.scan = false, k.cfg.Index.Scan(options)
+}
+
+// underRules waits until it is known whose deletions count, since one that has been saved cannot be undone.
+func (k *Keeper) underRules(step func()) {
+	of := k.progress
+	k.cfg.Index.WhenRulesRead(func() {
+		if k.progress == of {
+			step()
+			k.review()
+		}
+	})
 }
 
 // Stop forgets the copy.
@@ -176,6 +189,9 @@ func (k *Keeper) Has(e *entry.Entry) bool {
 }
 
 func (k *Keeper) want(cell quadtree.Cell, e *entry.Entry) {
+	if !e.HasObject() && !k.cfg.Index.Rules().Admits(e) {
+		return
+	}
 	if k.host != nil && k.shelf != nil && !k.shelf.Has(e) {
 		k.shelf.Open(k.shelf.cellsOf(e), func() { k.shelf.list(e) })
 	}

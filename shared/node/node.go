@@ -49,6 +49,10 @@ type Config struct {
 	Quota int
 	// Remember, if set, has the device keep a record for Journal.Recall, in place of the last.
 	Remember func(record []byte)
+	// Erase, if set, has the device drop a record, once those that Host.Save was given before it are saved.
+	Erase func(shelf journal.Shelf, id entry.ID)
+	// Fallback, if set, is a weaker link that the device also has, for when the owner has replaced Invitation.
+	Fallback *identity.Invitation
 	// Existing says that the map was made before. Without it, the owner's peer is taken to be making the map.
 	Existing bool
 	// Appointed says that this is the peer of the keeper service that the owner has appointed. It needs Keeper.StartOn.
@@ -127,7 +131,7 @@ func New(cfg Config) *Node {
 		_, hosted := r.Host()
 		return hosted || r.Waiting() && n.Index.RootVouched() || n.Store.InTouch() && !n.Store.Unsure() && c.Now() >= n.apartUntil
 	}
-	n.Journal = journal.New(journal.Config{Mesh: m, Ring: r, Index: n.Index, Clock: c, Random: cfg.Random, Notary: notary, InTouch: inTouch, Save: cfg.Host.Save})
+	n.Journal = journal.New(journal.Config{Mesh: m, Ring: r, Index: n.Index, Clock: c, Random: cfg.Random, Notary: notary, InTouch: inTouch, Save: cfg.Host.Save, Erase: cfg.Erase})
 	n.Index.Copy, n.Journal.OnRestored = n.Journal, n.Store.Restore
 	n.Author = author.New(author.Config{InTouch: inTouch, Index: n.Index, Journal: n.Journal, Clock: c, Random: cfg.Random, Notary: notary, Role: cfg.Invitation.Role, Cut: params.Cut != setting.Off})
 	n.Keeper = keeper.New(keeper.Config{Index: n.Index, Journal: n.Journal, Clock: c, Notary: notary, Quota: cfg.Quota, Ring: r, Store: n.Store})
@@ -150,6 +154,7 @@ func New(cfg Config) *Node {
 			cfg.Host.AskMembers()
 		}
 	}
+	n.followLinks(notary)
 	n.whenReady(making, cfg.OnReady)
 	n.recountWithoutPast()
 	n.scheduleMeetings(cfg.Host.AskMembers)

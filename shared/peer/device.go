@@ -1,6 +1,7 @@
 package peer
 
 import (
+	"cmp"
 	"errors"
 	"sync"
 	"time"
@@ -44,6 +45,8 @@ type device struct {
 	// mu guards the fields below it, and is never held for long.
 	mu    sync.Mutex
 	queue []saving
+	// erasures has the keys that wait to go from each shelf.
+	erasures [journal.Kept + 1][][]byte
 	// unsavedSeen is a record of sightings that waits to be written.
 	unsavedSeen []byte
 	failure     error
@@ -122,7 +125,7 @@ func (d *device) strongest(given identity.Invitation) identity.Invitation {
 	link, _ := d.setting("link")
 	known, err := identity.ParseLink(link)
 	switch {
-	case err == nil && known.Role >= given.Role && given.Role >= identity.Contributor:
+	case err == nil && given.Role >= identity.Contributor && cmp.Or(cmp.Compare(known.Role, given.Role), cmp.Compare(known.Renewal().Generation, given.Renewal().Generation)) >= 0:
 		known.Relay = given.Relay
 		return known
 	case given.Role >= identity.Moderator:
@@ -185,12 +188,34 @@ func (d *device) flush() {
 	// Sightings go first: a keeper's say what its copy still lacks.
 	d.flushSeen()
 	d.mu.Lock()
-	queue := d.queue
-	d.queue = nil
+	queue, erasures := d.queue, d.erasures
+	d.queue, d.erasures = nil, [len(d.shelves)][][]byte{}
 	d.mu.Unlock()
-	if len(queue) == 0 {
-		return
+	var err error
+	var tell func()
+	if len(queue) > 0 {
+		tell, err = d.append(queue)
+		defer d.peer.post(tell)
 	}
+	// A record goes only once its tombstone has been saved.
+	for i, keys := range erasures {
+		if log, erases := d.shelves[i].log.(archive.Eraser); erases && len(keys) > 0 && (err != nil || log.Erase(keys) != nil) {
+			d.mu.Lock()
+			d.erasures[i] = append(keys, d.erasures[i]...)
+			d.mu.Unlock()
+		}
+	}
+}
+
+func (d *device) erase(which journal.Shelf, id entry.ID) {
+	d.mu.Lock()
+	d.erasures[which] = append(d.erasures[which], id[:])
+	d.mu.Unlock()
+	d.flushSoon()
+}
+
+// append gives the step that tells the core.
+func (d *device) append(queue []saving) (tell func(), err error) {
 	var records [len(d.shelves)][]archive.Record
 	var results [len(d.shelves)]error
 	for _, item := range queue {
@@ -203,7 +228,8 @@ func (d *device) flush() {
 			results[i] = d.shelves[i].log.Append(records[i])
 		}
 	}
-	d.note(errors.Join(results[:]...))
+	err = errors.Join(results[:]...)
+	d.note(err)
 	var refused []saving
 	listed := map[string]bool{}
 	for _, item := range queue {
@@ -216,11 +242,11 @@ func (d *device) flush() {
 	d.mu.Lock()
 	d.queue = append(refused, d.queue...)
 	d.mu.Unlock()
-	d.peer.post(func() {
+	return func() {
 		for _, item := range queue {
 			item.saved(results[item.shelf])
 		}
-	})
+	}, err
 }
 
 // sync gives the core what has been saved since it last looked, by any peer of the device.

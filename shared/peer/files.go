@@ -1,6 +1,7 @@
 package peer
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/hex"
@@ -14,6 +15,7 @@ import (
 	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/identity"
 	"github.com/quadring/quadring/shared/index"
+	"github.com/quadring/quadring/shared/internal/attached"
 )
 
 // File is a named object at a place, such as a raster tile. It is fetched only when asked for.
@@ -62,45 +64,32 @@ func (p *Peer) RemoveFiles(ctx context.Context, layer, prefix string) error {
 	return p.write(ctx, func(done func(error)) { p.node.Author.RemoveFiles(layer, prefix, done) })
 }
 
-// An attachment is a file in no layer, named by a hash of its place and content.
-const referenceFormat = "file1:%016x/%32s@%g,%g"
-
-func boxAt(at orb.Point) geo.Box {
-	return geo.Box{West: at[0], South: at[1], East: at[0], North: at[1]}
-}
-
 // Attach stores a photo or other file at a place, and gives a reference to keep
 // in a property. It succeeds offline too, as the reference holds once it is sent.
 func (p *Peer) Attach(ctx context.Context, content []byte, at orb.Point) (string, error) {
 	digest := identity.Hash("attachment", fmt.Append(nil, at[0], at[1]), content)
-	name := hex.EncodeToString(digest[:16])
-	if err := p.putFiles(ctx, "", []File{{name, boxAt(at), content}}, nil); err != nil && !errors.Is(err, ErrNotHeld) {
+	reference := attached.Reference{Author: p.author.ID(), Name: hex.EncodeToString(digest[:16]), At: at}
+	if err := p.putFiles(ctx, "", []File{{reference.Name, reference.Box(), content}}, nil); err != nil && !errors.Is(err, ErrNotHeld) {
 		return "", err
 	}
-	return fmt.Sprintf(referenceFormat, uint64(p.author.ID()), name, at[0], at[1]), nil
-}
-
-func parseReference(reference string) (name index.FileName, err error) {
-	var at orb.Point
-	if _, err := fmt.Sscanf(reference, referenceFormat, &name.Author, &name.Name, &at[0], &at[1]); err != nil {
-		return name, fmt.Errorf("%.80q is no reference to an attachment", reference)
-	}
-	name.Box = boxAt(at)
-	return name, nil
+	return reference.String(), nil
 }
 
 // Attachment gets what Attach has stored.
 func (p *Peer) Attachment(ctx context.Context, reference string) ([]byte, error) {
-	name, err := parseReference(reference)
+	r, err := attached.Parse(reference)
 	if err != nil {
 		return nil, err
 	}
-	return p.file(ctx, name)
+	if own, _ := look(p, func() []byte { return p.node.Author.Attachment(r.Name) }); own != nil && r.Author == p.author.ID() {
+		return bytes.Clone(own), nil
+	}
+	return p.file(ctx, index.FileName{Name: r.Name, Box: r.Box(), Author: r.Author})
 }
 
-// Detach deletes what this device has attached.
+// Detach deletes what this device has attached. Deleting or replacing a feature does that for the attachments that only it has.
 func (p *Peer) Detach(ctx context.Context, reference string) error {
-	name, err := parseReference(reference)
+	name, err := attached.Parse(reference)
 	if err != nil {
 		return err
 	} else if name.Author != p.author.ID() {

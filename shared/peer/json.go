@@ -3,6 +3,7 @@ package peer
 import (
 	"encoding/json"
 	"fmt"
+	"time"
 
 	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/index"
@@ -77,4 +78,21 @@ func appendCompleteness(out []byte, complete bool, unread []geo.Box, reason stri
 	}
 	list, _ := json.Marshal(inspect.BBoxes(unread...)) // Valid boxes cannot fail.
 	return fmt.Appendf(out, `,"complete":%t,"unread":%s}`, complete, list)
+}
+
+// ThreadJSON writes a feature's replies as the JavaScript API gives them.
+func ThreadJSON(thread Thread) []byte {
+	replies := []map[string]any{}
+	for _, r := range thread.Replies {
+		replies = append(replies, map[string]any{
+			"key": r.Key, "author": r.Entry.Author.String(), "role": r.Entry.Grant.Role.String(),
+			"time": r.Time().Format(time.RFC3339), "text": r.Text, "hidden": r.Hidden,
+		})
+	}
+	whole := map[string]any{"replies": replies, "complete": thread.Reason == ""}
+	if thread.Reason != "" {
+		whole["reason"] = thread.Reason
+	}
+	text, _ := json.Marshal(whole) // It has only texts and booleans.
+	return text
 }

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"unicode/utf8"
 
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/identity"
@@ -17,6 +18,8 @@ import (
 const (
 	settingsVersion  = 1
 	maxSettingsBytes = 256 << 10
+	// maxTitleBytes has room for the page's 80 characters in Chinese.
+	maxTitleBytes = 240
 )
 
 // Settings is the owner's description of a map. Peers only carry what the page
@@ -26,6 +29,8 @@ type Settings struct {
 	Description string          `json:"description,omitempty"`
 	Home        json.RawMessage `json:"home,omitempty"`
 	Layers      json.RawMessage `json:"layers,omitempty"`
+	// Statuses are those that moderators can give a feature.
+	Statuses []ReportStatus `json:"statuses,omitempty"`
 }
 
 func (s Settings) encode() ([]byte, error) {
@@ -33,7 +38,10 @@ func (s Settings) encode() ([]byte, error) {
 	if len(text) > maxSettingsBytes {
 		err = fmt.Errorf("a map's settings may have at most %d kB", maxSettingsBytes>>10)
 	}
-	return append([]byte{settingsVersion}, text...), errors.Join(err, checkName("title", s.Title))
+	if len(s.Title) > maxTitleBytes || !utf8.ValidString(s.Title) {
+		err = fmt.Errorf("a title must be UTF-8 text of at most %d bytes", maxTitleBytes)
+	}
+	return append([]byte{settingsVersion}, text...), errors.Join(err, checkStatuses(s.Statuses))
 }
 
 // NewMap gives the owner's invitation to a new map, if its settings can be used.
@@ -67,6 +75,20 @@ func (p *Peer) Configured() bool { return p.configured.Load() }
 // Accept gives up on the work that is not here, so that answers are complete again. It
 // takes the owner's link, and deletes nothing: work that returns after all is shown.
 func (p *Peer) Accept(ctx context.Context) error { return p.write(ctx, p.node.Author.Accept) }
+
+// ReplaceLink has the contributors' or the moderators' links so far only view from now on, and gives the
+// new one. What they have written stays. It takes the owner's link, and a map that can be read whole.
+func (p *Peer) ReplaceLink(ctx context.Context, role identity.Role) (identity.Invitation, error) {
+	if err := p.write(ctx, func(done func(error)) { p.node.Author.ReplaceLink(p.invitation, role, done) }); err != nil {
+		return identity.Invitation{}, err
+	}
+	return p.Invitation().As(role)
+}
+
+// LinkReplaced reports whether the owner has replaced the link that this peer has, so that it only views.
+func (p *Peer) LinkReplaced() bool {
+	return p.Invitation().Role == identity.Viewer && p.invitation.Role > identity.Viewer
+}
 
 // Rules is what moderators have decided.
 type Rules struct {

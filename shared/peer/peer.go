@@ -63,6 +63,8 @@ type Peer struct {
 	closed     chan struct{}
 	closeOnce  sync.Once
 	configured atomic.Bool
+	// current is the invitation as the owner's latest word leaves it.
+	current atomic.Pointer[identity.Invitation]
 }
 
 // Start makes a peer, which joins the map in the background. A contributor's link
@@ -89,14 +91,18 @@ func Start(invitation identity.Invitation, options Options) (*Peer, error) {
 	p.node = node.New(node.Config{
 		Invitation: p.invitation, Key: key, Author: p.device.author, Host: p.host,
 		Random: rand.New(rand.NewChaCha8(seeds[2])), Verify: identity.Verify, Quota: cmp.Or(options.Quota, store.DefaultQuota),
-		Remember: p.device.remember, Existing: options.Existing,
+		Remember: p.device.remember, Erase: p.device.erase, Fallback: &invitation, Existing: options.Existing,
 		Appointed: options.Appointed, Thrifty: options.Thrifty, Resident: options.Resident,
 		OnReady: func() { close(p.ready) },
 	})
 	p.node.Index.QueryBytes = options.QueryBytes
+	p.current.Store(&p.invitation)
 	p.node.Index.OnNote(func(note index.Note) {
-		if note.Entry.Name == entry.SettingsNote {
+		switch note.Entry.Name {
+		case entry.SettingsNote:
 			p.configured.Store(true)
+		case entry.ContributorsNote, entry.ModeratorsNote:
+			p.current.Store(new(p.node.Invitation()))
 		}
 	})
 	if options.Vault != nil {
@@ -198,8 +204,8 @@ func (p *Peer) Ready(ctx context.Context) error {
 // Author is the key that this device's writes to the map are signed with.
 func (p *Peer) Author() identity.PublicKey { return p.author }
 
-// Invitation is the map, with the role that this peer has in it.
-func (p *Peer) Invitation() identity.Invitation { return p.invitation }
+// Invitation is the map, with the role that this peer has in it. Its As gives the links in force, as far as the peer knows.
+func (p *Peer) Invitation() identity.Invitation { return *p.current.Load() }
 
 // Status is how a peer is doing.
 type Status struct {

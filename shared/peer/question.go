@@ -84,10 +84,12 @@ func (p *windows) Survey(ctx context.Context, w question.Window) ([]question.Pat
 		}
 	})
 	if err := p.await(ctx, func(done func(error)) {
-		filter := wire.Filter{Window: w.Box, Heights: w.Heights, Layer: w.Layer, Kinds: entry.Kinds(entry.Features)}
+		filter := wire.Filter{Window: w.Box, Heights: w.Heights, Layer: w.Layer, Kinds: entry.Kinds(entry.Features, entry.Tombstone)}
 		scan = p.node.Index.Collect(index.Scope{Filter: filter, Whole: true}, func(entries []*entry.Entry, cells []quadtree.Cell) {
 			for _, e := range entries {
-				patches = append(patches, question.Patch{Box: e.Box, Count: e.Count})
+				if e.Kind == entry.Features {
+					patches = append(patches, question.Patch{Box: e.Box, Count: e.Features()})
+				}
 			}
 			for _, cell := range cells {
 				unread = append(unread, p.invitation.Params.Tree().Reach(cell))

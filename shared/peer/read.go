@@ -111,7 +111,7 @@ func (p *Peer) Layers(ctx context.Context) ([]Layer, error) {
 			boxes, counts := map[string][]geo.Box{}, map[string]int{}
 			for _, e := range entries {
 				if e.Kind == entry.Features && p.node.Index.Rules().Admits(e) {
-					boxes[e.Layer], counts[e.Layer] = append(boxes[e.Layer], e.Box), counts[e.Layer]+e.Count
+					boxes[e.Layer], counts[e.Layer] = append(boxes[e.Layer], e.Box), counts[e.Layer]+e.Features()
 				}
 			}
 			var layers []Layer

@@ -3,16 +3,12 @@ package peer
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"unicode/utf8"
 
 	"github.com/quadring/quadring/shared/author"
-	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/geo"
-	"github.com/quadring/quadring/shared/identity"
-	"github.com/quadring/quadring/shared/index"
 	"github.com/quadring/quadring/shared/pack"
 	"github.com/quadring/quadring/shared/wire"
 )
@@ -85,51 +81,4 @@ func (p *Peer) putObjects(ctx context.Context, layer string, objects []author.Ob
 		}
 	}
 	return p.write(ctx, func(done func(error)) { p.node.Author.Put(put, done) })
-}
-
-// Remove deletes features with these ids for good, in a layer or with "" in all.
-// They must be this device's, unless it has a moderator's link.
-func (p *Peer) Remove(ctx context.Context, layer string, ids []string) error {
-	err := p.removeOwn(ctx, layer, ids)
-	if errors.Is(err, author.ErrNotYours) && p.invitation.Role >= identity.Moderator {
-		return p.RemoveOf(ctx, "", layer, ids)
-	}
-	return err
-}
-
-func (p *Peer) removeOwn(ctx context.Context, layer string, ids []string) error {
-	return p.write(ctx, func(done func(error)) { p.node.Author.Remove(layer, ids, done) })
-}
-
-// RemoveOf is a moderator's Remove of one author's features, or with "" of whoever
-// wrote them. It reads the whole layer to find them.
-func (p *Peer) RemoveOf(ctx context.Context, writer, layer string, ids []string) error {
-	if writer == p.author.String() {
-		return p.removeOwn(ctx, layer, ids)
-	}
-	answer, err := p.Query(ctx, Selection{Window: geo.World, Layer: layer, Hidden: true})
-	if err != nil {
-		return err
-	}
-	byID := map[string][]index.Hit{}
-	for _, hit := range answer.Hits {
-		if writer == "" || hit.Entry.Author.String() == writer {
-			byID[hit.ID().Text] = append(byID[hit.ID().Text], hit)
-		}
-	}
-	var doomed []index.Ref
-	for _, id := range ids {
-		if len(byID[id]) == 0 && len(answer.Unread) > 0 {
-			return answer.Reason.Err()
-		} else if len(byID[id]) == 0 {
-			return fmt.Errorf("%w: the map has no feature with the id %q", ErrNotFound, id)
-		}
-		for _, hit := range byID[id] {
-			if hit.Entry.Author != byID[id][0].Entry.Author {
-				return fmt.Errorf("several authors have a feature with the id %q: name the author too", id)
-			}
-			doomed = append(doomed, index.Ref{Entry: hit.Entry, Index: hit.Index})
-		}
-	}
-	return p.write(ctx, func(done func(error)) { p.node.Author.Rule(entry.Tombstone, doomed, done) })
 }

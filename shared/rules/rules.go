@@ -1,5 +1,6 @@
-// Package rules owns what has been decided about a whole map: who is blocked,
-// whether it is closed, and which work is given up. Holders apply the rules to writes and
+// Package rules owns what has been decided about a whole map: who is blocked, whether it is
+// closed, which links are replaced, which statuses it has and which work is given up.
+// Holders apply the rules to writes and
 // readers to answers, so a peer that ignores them changes only what it sees itself.
 package rules
 
@@ -42,6 +43,8 @@ type Rules struct {
 	frontier Frontier
 	blocked  map[identity.PublicKey]bool
 	accepted Acceptance
+	links    [identity.Owner + 1]Replacement
+	statuses []Status
 }
 
 // Closed reports whether the map takes no new contributions.
@@ -52,13 +55,16 @@ func (r *Rules) Blocked() []identity.PublicKey {
 	return slices.SortedFunc(maps.Keys(r.blocked), func(a, b identity.PublicKey) int { return slices.Compare(a[:], b[:]) })
 }
 
-// Blocks reports whether an entry is a blocked author's. Moderators cannot be blocked.
+// Blocks reports whether an entry is a blocked author's. Moderators cannot be blocked until their link is replaced.
 func (r *Rules) Blocks(e *entry.Entry) bool {
-	return r.blocked[e.Author] && e.Grant.Role < identity.Moderator
+	return r.blocked[e.Author] && (e.Grant.Role < identity.Moderator || r.Replaced(e) && !moderates(e))
 }
 
-// Late reports whether a contributor wrote an entry after the map was closed.
+// Late reports whether an entry was written after its link was replaced or, by a contributor, after the map was closed.
 func (r *Rules) Late(e *entry.Entry) bool {
+	if r.Revoked(e) {
+		return true
+	}
 	if !r.closed || e.Grant.Role >= identity.Moderator {
 		return false
 	}
@@ -66,9 +72,14 @@ func (r *Rules) Late(e *entry.Entry) bool {
 	return !known || e.Counter > last
 }
 
-// Admits reports whether an entry counts. A deletion always does, or a change of
-// the rules could bring a deleted feature back.
-func (r *Rules) Admits(e *entry.Entry) bool { return !e.HasObject() || !r.Late(e) && !r.Blocks(e) }
+// Admits reports whether an entry counts. A deletion does unless it is a former moderator's,
+// or a change of the rules could bring a deleted feature back.
+func (r *Rules) Admits(e *entry.Entry) bool {
+	if !e.HasObject() {
+		return !moderates(e) || !r.Revoked(e)
+	}
+	return !r.Late(e) && !r.Blocks(e)
+}
 
 // BlockNote names the note that blocks and unblocks an author.
 func BlockNote(author identity.PublicKey) string { return blockPrefix + author.String() }
@@ -113,10 +124,21 @@ func Note(on bool, frontier Frontier) []byte {
 
 // Apply takes the newest version of a note. One that is no rule changes nothing.
 func (r *Rules) Apply(name string, object []byte) {
-	if name == entry.AcceptedNote {
+	switch name {
+	case entry.AcceptedNote:
 		r.accept(object)
-		return
+	case entry.SettingsNote:
+		r.configure(object)
+	case entry.ContributorsNote:
+		r.replace(identity.Contributor, object)
+	case entry.ModeratorsNote:
+		r.replace(identity.Moderator, object)
+	default:
+		r.turn(name, object)
 	}
+}
+
+func (r *Rules) turn(name string, object []byte) {
 	var on bool
 	var frontier Frontier
 	if wire.Decode(object, func(c *wire.Codec) { code(c, &on, &frontier) }) != nil {

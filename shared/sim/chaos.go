@@ -32,6 +32,8 @@ type chaos struct {
 	// crashed says that some have gone during a split, perhaps with all of a write.
 	crashed bool
 	gone    []*device
+	// unsure says that what is written just now may not bind, though the ring is settled.
+	unsure bool
 }
 
 // chaosPeers picks mostly few peers: small rings have the most corner cases for the least
@@ -63,19 +65,7 @@ func playChaos(w *world, peers int) {
 	w.put(w.anyPeer(), 50+w.random.IntN(800))
 	watcher := w.anyPeer()
 	watched := watchAll(watcher)
-	c.onSettled()
-	for _, fault := range []func(){c.crash, c.arrive, c.sleep, c.lose, c.reorder, c.partition, c.cutOneWay, c.skew, c.throttle, c.stopRelay} {
-		if w.chance(0.5) {
-			c.faults = append(c.faults, fault)
-		}
-	}
-	for end := w.events.Now() + chaosLength; w.events.Now() < end && w.fault == nil; w.wait(chaosTick) {
-		if len(c.faults) > 0 && w.chance(0.15) {
-			c.faults[w.random.IntN(len(c.faults))]()
-		}
-		c.work()
-		c.check()
-	}
+	c.endure(func() { c.work(c.anyPeer()) })
 	c.heal()
 	if w.fault == nil && !watcher.dead {
 		c.checkWatch(watched)
@@ -91,9 +81,26 @@ func playChaos(w *world, peers int) {
 	}
 }
 
+// endure has people work under some of the faults.
+func (c *chaos) endure(work func()) {
+	w := c.world
+	c.onSettled()
+	for _, fault := range []func(){c.crash, c.arrive, c.sleep, c.lose, c.reorder, c.partition, c.cutOneWay, c.skew, c.throttle, c.stopRelay} {
+		if w.chance(0.5) {
+			c.faults = append(c.faults, fault)
+		}
+	}
+	for end := w.events.Now() + chaosLength; w.events.Now() < end && w.fault == nil; w.wait(chaosTick) {
+		if len(c.faults) > 0 && w.chance(0.15) {
+			c.faults[w.random.IntN(len(c.faults))]()
+		}
+		work()
+		c.check()
+	}
+}
+
 // work starts a write or a query, and does not wait for it.
-func (c *chaos) work() {
-	p := c.anyPeer()
+func (c *chaos) work(p *peer) {
 	own, start := c.written[p.device], c.asking(p, c.window())
 	switch kind := c.random.IntN(12); {
 	case kind == 0:
@@ -126,7 +133,7 @@ func (c *chaos) parted() bool {
 }
 
 func (c *chaos) check() {
-	if !c.parted() && c.settled() {
+	if !c.parted() && !c.unsure && c.settled() {
 		c.onSettled()
 	}
 	if !c.split {
@@ -295,7 +302,7 @@ func (c *chaos) checkWatch(watched map[string]index.Hit) {
 		for _, hit := range hits {
 			found[hit.Key()] = hit
 		}
-		return maps.EqualFunc(found, watched, func(index.Hit, index.Hit) bool { return true })
+		return maps.EqualFunc(found, watched, func(a, b index.Hit) bool { return describe(a.Feature()) == describe(b.Feature()) })
 	}) {
 		c.note(errors.New("a watch does not come to show what a query does"))
 	}

@@ -21,10 +21,14 @@ const saveTime = 5 * time.Millisecond
 
 // device outlives its peers.
 type device struct {
-	author  identity.Key
-	role    identity.Role
+	author identity.Key
+	role   identity.Role
+	// link, if set, takes the place of the role's first.
+	link    *identity.Invitation
 	shelves [journal.Kept + 1][][]byte
-	seen    []byte
+	// ids has the key of each record, by its first byte.
+	ids  map[*byte]entry.ID
+	seen []byte
 	// keeps says that its peers keep the map.
 	keeps bool
 	disk  *disk
@@ -33,7 +37,7 @@ type device struct {
 }
 
 func (n *network) newDevice(role identity.Role) *device {
-	return &device{author: n.newKey(), role: role, knows: map[string]int{}}
+	return &device{author: n.newKey(), role: role, ids: map[*byte]entry.ID{}, knows: map[string]int{}}
 }
 
 // isPhone holds for a quarter of the devices.
@@ -98,7 +102,9 @@ func (n *network) join(d *device) *peer {
 	}
 	key := n.newKey()
 	invitation, err := n.invitation.As(d.role)
-	n.note(err)
+	if n.note(err); d.link != nil {
+		invitation = *d.link
+	}
 	if len(n.peers) == 0 {
 		n.sources = nil
 	}
@@ -110,7 +116,7 @@ func (n *network) join(d *device) *peer {
 	p.Node = node.New(node.Config{
 		Appointed: appointed, Thrifty: d.isPhone(),
 		Invitation: invitation, Key: key, Author: d.author, Host: p, Random: n.random, Sign: p.signer(key), Verify: p.verify, Quota: n.quota,
-		Remember: p.remember, Existing: true, OnReady: func() { p.ready, p.readyAt = true, n.events.Now() },
+		Remember: p.remember, Erase: p.erase, Existing: true, OnReady: func() { p.ready, p.readyAt = true, n.events.Now() },
 	})
 	p.Locality.Network = 1
 	p.step(func() {
@@ -320,15 +326,23 @@ func (p *peer) AskMembers() {
 
 func (p *peer) Wake() {}
 
-func (p *peer) Save(shelf journal.Shelf, _ entry.ID, record []byte, saved func(error)) {
+func (p *peer) Save(shelf journal.Shelf, id entry.ID, record []byte, saved func(error)) {
 	// The core signs an entry by itself, just before this.
 	if shelf == journal.Own {
 		p.compute(signTime)
 	}
 	p.net.events.After(saveTime, func() {
 		p.step(func() {
-			p.shelves[shelf] = append(p.shelves[shelf], record)
+			p.shelves[shelf], p.ids[&record[0]] = append(p.shelves[shelf], record), id
 			saved(nil)
+		})
+	})
+}
+
+func (p *peer) erase(shelf journal.Shelf, id entry.ID) {
+	p.net.events.After(saveTime, func() {
+		p.step(func() {
+			p.shelves[shelf] = slices.DeleteFunc(p.shelves[shelf], func(record []byte) bool { return p.ids[&record[0]] == id })
 		})
 	})
 }

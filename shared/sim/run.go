@@ -27,6 +27,7 @@ const (
 	RepairSeconds   = "seconds until full redundancy"
 	ReadablePercent = "% of features readable before authors return"
 	ObjectsLent     = "objects lent by nearby peers"
+	Forgeries       = "entries signed under a replaced link"
 	FirstTryPercent = "% of queries complete at first try"
 )
 

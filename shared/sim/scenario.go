@@ -36,10 +36,11 @@ var Scenarios = []Scenario{
 	{"poster", "visitors come alone or in pairs for a minute, and the map is empty in between", 12, playPoster},
 	{"kept", "the same with a keeper service that crashes, and a crowd now and then", 12, playKept},
 	{"chaos", "a random mix of all faults, with writes and queries throughout", 0, playChaos},
+	{"campaign", "the same faults, while moderators set statuses and delete, members reply and the owner replaces links", 6, playCampaign},
 }
 
 // floors is the least share of answers, in per cent, that must be complete over many seeds.
-var floors = map[string]int{"chaos": 93, "poster": 60, "kept": 75, "hour": 99}
+var floors = map[string]int{"chaos": 93, "campaign": 85, "poster": 60, "kept": 75, "hour": 99}
 
 // filled has a story start from a map that was written while half the peers were
 // there, and handed over to the rest, and end with forty answers.

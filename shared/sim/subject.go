@@ -102,6 +102,9 @@ func (s *subject) update() (contacts int) {
 	}
 	s.await(s.writer, "a deletion", s.removing(s.writer, s.ids[len(s.ids)-1:]))
 	s.ids = s.ids[:len(s.ids)-1]
+	if rewritten, err := s.writer.Index.Resolve(s.key); err == nil {
+		s.entry = rewritten.Entry
+	}
 	for _, p := range s.peers {
 		if listed(p) > before[p] {
 			contacts++

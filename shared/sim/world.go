@@ -182,7 +182,7 @@ func searching(p *peer, query index.Query, got func(hits []index.Hit, last index
 func featuresOf(hits []index.Hit) []geo.Feature {
 	features := make([]geo.Feature, len(hits))
 	for i, hit := range hits {
-		features[i] = hit.Feature()
+		features[i] = hit.AsWritten()
 	}
 	return features
 }

@@ -93,7 +93,7 @@ func (s *Store) Adapts(e *entry.Entry, holders int) bool {
 
 // adaptable gives the holders of an object that is held here and adapts, and else none.
 func (s *Store) adaptable(r *record) []ring.Contact {
-	if r == nil || r.serial == 0 || !r.coded() {
+	if r == nil || !r.coded() {
 		return nil
 	}
 	if holders := s.holdersOf(r.cell.key); s.Adapts(r.entry, len(holders)) {
@@ -187,6 +187,16 @@ func (s *Store) onAdapt(from mesh.Request, adapt *wire.Adapt) {
 func (s *Store) countUpdate(target *record) {
 	if target != nil && target.heat != nil {
 		s.age(target, true)
+		s.fitSoon()
+	}
+}
+
+// passHeat has a rewritten pack go on with the history of its earlier form.
+func (s *Store) passHeat(from, to *record) {
+	if from.heat != nil && s.adaptable(to) != nil && to.heat == nil && to.entry.Family() == from.entry.Family() {
+		s.keepExtras(from, 0)
+		to.heat, from.heat = &heat{demand: from.heat.demand, told: from.heat.told, read: from.heat.read}, nil
+		s.warm[slices.Index(s.warm, from)] = to
 		s.fitSoon()
 	}
 }

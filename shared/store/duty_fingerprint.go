@@ -27,7 +27,7 @@ func (r *record) small() bool {
 
 // fingerprint is a hash and not a sum of the ids, or an author could write entries that cancel another's.
 func (c *cell) fingerprint() uint64 {
-	if c.summed != len(c.entries) {
+	if c.sum == 0 {
 		var ids []wire.RecordID
 		for _, r := range c.entries {
 			if r.small() {
@@ -40,7 +40,7 @@ func (c *cell) fingerprint() uint64 {
 			text = binary.BigEndian.AppendUint64(text, uint64(id))
 		}
 		digest := identity.Hash("fingerprint", text)
-		c.sum, c.summed = binary.BigEndian.Uint64(digest[:]), len(c.entries)
+		c.sum = binary.BigEndian.Uint64(digest[:])
 	}
 	return c.sum
 }
@@ -57,7 +57,7 @@ func (s *Store) report(report *wire.Report, after uint64, wanted func(*record) b
 		switch c := r.cell; {
 		case !wanted(r):
 		case !r.small() || small[c] < max(fewestSummed, len(c.entries)/summedShare):
-			report.Holdings = append(report.Holdings, wire.Holding{ID: r.id, Held: r.held()})
+			report.Holdings = append(report.Holdings, wire.Holding{ID: r.id, Held: r.reported()})
 		case !summed[c]:
 			summed[c] = true
 			report.Sums = append(report.Sums, wire.CellSum{Cell: c.path, Fingerprint: c.fingerprint()})

@@ -130,11 +130,12 @@ func (p *pull) absorb(pending []wire.Holding, then func()) {
 		if r == nil {
 			p.from.joiner = nil
 		}
-		if r == nil && !p.fetching[h.ID] && len(get.Wants) < wire.MaxBatch {
+		wanted := r == nil || r.entry == nil && h.Held == cleanProof && !clean(r.proof)
+		if wanted && !p.fetching[h.ID] && len(get.Wants) < wire.MaxBatch {
 			p.fetching[h.ID] = true
 			get.Wants = append(get.Wants, wire.Want{ID: h.ID, Entry: true})
 		}
-		return r != nil
+		return !wanted
 	})
 	switch {
 	case len(get.Wants) > 0:
@@ -156,18 +157,18 @@ func (p *pull) get(pending []wire.Holding, get *wire.Get, then func()) {
 			p.end()
 			return
 		}
-		useless := map[wire.RecordID]bool{}
+		// Nothing more is to be had of a flag, nor of what was not taken.
+		finished := map[wire.RecordID]bool{}
 		for i, part := range got.Parts {
 			if part.Found {
 				p.take(part.Record)
 			}
-			if id := get.Wants[i].ID; p.byID[id] == nil {
-				useless[id] = true
-			} else {
+			r := p.byID[get.Wants[i].ID]
+			if finished[get.Wants[i].ID] = r == nil || r.entry == nil; r != nil {
 				p.from.await(p.clock.Now())
 			}
 		}
-		p.absorb(slices.DeleteFunc(pending, func(h wire.Holding) bool { return useless[h.ID] }), then)
+		p.absorb(slices.DeleteFunc(pending, func(h wire.Holding) bool { return finished[h.ID] }), then)
 	})
 }
 
@@ -175,7 +176,10 @@ func (p *pull) take(offered wire.Record) {
 	r, err := p.open(offered)
 	key := KeyOf(offered.Cell)
 	switch {
-	case err != nil || r.cell != nil || !p.keys.Has(key):
+	case err != nil || !p.keys.Has(key):
+	case r.cell != nil:
+		p.takeOfferedProof(r, offered.Proof)
+	case r.entry != nil && (p.erasedIn(offered.Cell, r.entry) || !r.entry.HasObject() && !p.cfg.Admits(r.entry)):
 	case p.hasRoom(offered.Cell):
 		p.add(r, offered.Cell)
 		p.review(r)

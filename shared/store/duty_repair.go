@@ -106,7 +106,7 @@ func (s *Store) assess(r *record) (finished, start bool) {
 	if job.running || s.clock.Now() < job.next {
 		return false, false
 	}
-	if holders == nil || !r.coded() || r.shelved || r.serial == 0 {
+	if holders == nil || !r.coded() || r.shelved {
 		return true, false
 	}
 	if !s.consulted(holders, job) {

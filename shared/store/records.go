@@ -30,8 +30,6 @@ type record struct {
 	expects bool
 	// shelved says that a keeper's disk has it, object and all.
 	shelved bool
-	// erased says that a tombstone has done away with the object.
-	erased bool
 	// others is what other peers have reported holding of the object.
 	others []holding
 	repair *repairJob
@@ -49,6 +47,14 @@ type holding struct {
 	held erasure.Mask
 }
 
+// reported is what other holders are told of it.
+func (r *record) reported() erasure.Mask {
+	if r.entry == nil && clean(r.proof) {
+		return cleanProof
+	}
+	return r.held()
+}
+
 func (r *record) held() erasure.Mask {
 	if r.shelved && r.coded() {
 		return erasure.All
@@ -56,7 +62,9 @@ func (r *record) held() erasure.Mask {
 	return erasure.MaskOf(r.fragments...)
 }
 
-func (r *record) coded() bool { return r.entry != nil && r.entry.Coded() && !r.erased && !r.expects }
+func (r *record) coded() bool {
+	return r.entry != nil && r.entry.Coded() && r.serial != 0 && !r.expects
+}
 
 func (r *record) heldBy(peer identity.ID) erasure.Mask {
 	for _, other := range r.others {
@@ -99,12 +107,11 @@ type cell struct {
 	children quadtree.Flags
 	entries  []*record
 	// about lists the entries that have each target.
-	about map[entry.ID][]*entry.Entry
+	about map[wire.RecordID][]*entry.Entry
 	// count and bytes are the objects that its budget pays for.
 	count, bytes int
-	// sum is its fingerprint as of summed entries.
-	sum    uint64
-	summed int
+	// sum is its fingerprint, or 0 until that is worked out again.
+	sum uint64
 }
 
 // records is all that a peer holds, with a log of changes for others to pull.
@@ -159,28 +166,38 @@ func (rs *records) insert(r *record, path quadtree.Cell) {
 		c.children |= 1 << r.child
 		return
 	}
-	if c.entries = append(c.entries, r); r.expects {
-		return
-	}
+	c.entries, c.sum = append(c.entries, r), 0
 	if e.HasObject() {
-		c.count, c.bytes = c.count+1, c.bytes+e.Size
-		r.erased = slices.ContainsFunc(c.about[e.ID()], func(other *entry.Entry) bool { return other.Erases(e) })
+		c.spend(r, 1)
 		return
 	}
 	if c.about == nil {
-		c.about = map[entry.ID][]*entry.Entry{}
+		c.about = map[wire.RecordID][]*entry.Entry{}
 	}
-	c.about[e.Target] = append(c.about[e.Target], e)
-	if target := rs.byID[e.Target.RecordIn(path)]; target != nil && target.entry != nil && e.Erases(target.entry) {
-		target.erased, target.lost, target.others = true, false, nil
-		rs.release(target, erasure.All)
+	target := e.Target.RecordIn(path)
+	c.about[target] = append(c.about[target], e)
+}
+
+func (c *cell) spend(r *record, objects int) {
+	if !r.expects {
+		c.count, c.bytes = c.count+objects, c.bytes+objects*r.entry.Size
 	}
+}
+
+// drop removes the record of an object.
+func (rs *records) drop(r *record) {
+	c := r.cell
+	c.spend(r, -1)
+	c.entries, c.sum = slices.DeleteFunc(c.entries, func(other *record) bool { return other == r }), 0
+	rs.bytes -= r.size()
+	r.serial, r.fragments = 0, nil
+	delete(rs.byID, r.id)
 }
 
 // gain keeps verified fragments, and gives the number that were new.
 func (rs *records) gain(r *record, fragments []erasure.Fragment) (gained int) {
 	for _, f := range fragments {
-		if r.coded() && r.serial != 0 && !r.held().Has(f.Index) {
+		if r.coded() && !r.held().Has(f.Index) {
 			// A copy, or the fragment would keep its whole message alive.
 			f.Data = bytes.Clone(f.Data)
 			r.fragments, r.lost = append(r.fragments, f), false

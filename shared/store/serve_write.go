@@ -87,6 +87,9 @@ func (s *Store) Crowded(path quadtree.Cell) bool {
 }
 
 func (s *Store) mayExpect(e *entry.Entry) bool {
+	if target := s.Entry(e.Target.RecordIn(quadtree.Root)); target != nil && e.Erases(target) {
+		return true // It takes that one's place.
+	}
 	size, ofAuthor := 0, 0
 	if root := s.cells[quadtree.Root]; root != nil {
 		for _, r := range root.entries {
@@ -110,6 +113,7 @@ func (s *Store) add(r *record, path quadtree.Cell) {
 		s.handover.strand(r.cell.key)
 	}
 	if e := r.entry; e != nil && !e.HasObject() {
+		s.eraseTarget(r)
 		s.countUpdate(s.byID[e.Target.RecordIn(path)])
 	}
 	if s.extraBytes > 0 {
@@ -148,6 +152,9 @@ func (s *Store) write(sender identity.ID, offered wire.Record, holders int) wire
 	}
 	switch {
 	case held:
+		s.takeOfferedProof(r, offered.Proof)
+	case e != nil && s.erasedIn(offered.Cell, e):
+		return wire.Stored
 	case e != nil && !s.cfg.Admits(e):
 		return wire.Barred
 	// The limit guards against other peers. A device that puts its own copy back would only hold itself up.

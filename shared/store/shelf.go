@@ -114,9 +114,11 @@ func cellsOfCheck(check *wire.Check) []quadtree.Cell { return []quadtree.Cell{ch
 // Lend has a cell list an entry that the keeper has, or is fetching, whoever the cell's holders are.
 func (s *Store) Lend(path quadtree.Cell, e *entry.Entry) {
 	r := &record{id: e.ID().RecordIn(path), entry: e, expects: path == quadtree.Root && e.Kind != entry.Note}
-	if s.byID[r.id] == nil && (!r.expects || s.mayExpect(e)) {
+	if s.byID[r.id] == nil && !s.erasedIn(path, e) && (!r.expects || s.mayExpect(e)) {
 		r.shelved = !r.expects && s.shelf.Has(e)
-		s.insert(r, path)
+		if s.insert(r, path); !e.HasObject() {
+			s.eraseTarget(r)
+		}
 		s.leases.announce(r)
 	}
 }
@@ -127,6 +129,8 @@ func (s *Store) LendFlag(flag quadtree.Flag, proof *entry.Entry) {
 		r := &record{id: id, child: uint8(flag.Number), proof: proof, shelved: true}
 		s.insert(r, flag.Cell)
 		s.leases.announce(r)
+	} else {
+		s.takeProof(s.byID[id], proof)
 	}
 }
 
@@ -139,12 +143,6 @@ func (s *Store) Shelve(e *entry.Entry) {
 			s.touch(r)
 		}
 	}
-}
-
-// Erased reports whether a tombstone here does away with all of an entry.
-func (s *Store) Erased(e *entry.Entry) bool {
-	r := s.byID[e.ID().RecordIn(e.Cells[0])]
-	return r != nil && r.erased
 }
 
 // Entry gives the entry of a record that is here, or nil.

@@ -10,7 +10,7 @@ export type LonLat = [number, number];
 export type FeatureId = string | number;
 export type Role = "viewer" | "contributor" | "moderator" | "owner";
 
-/** A stored feature. Its id, geometry and properties are as they went in. */
+/** A stored feature. Its id, geometry and properties are as they went in, but for its status. */
 export interface MapFeature extends Feature<Geometry> {
   id: FeatureId;
   quadring: {
@@ -23,6 +23,11 @@ export interface MapFeature extends Feature<Geometry> {
     hidden?: true;
     /** Set where its geometry is exact only inside the bbox that was asked for; see `Drawing.clip`. */
     partial?: true;
+    /**
+     * The id of the status that a moderator has set. Its name is then the property `status`, and an
+     * author's own property of that name is `status (own)`.
+     */
+    status?: string;
   };
 }
 
@@ -146,7 +151,7 @@ export interface Status {
   keeping: boolean;
   /** Whether that copy has all that the ring is known to have. */
   kept: boolean;
-  /** It reads and writes through the keeper, and holds nothing for others. */
+  /** It holds nothing for others yet: it uses the keeper, or a ring that is taking a crowd in. */
   guest: boolean;
   /** Absent on a map that no keeper service keeps. */
   online?: Online;
@@ -210,12 +215,39 @@ export interface Layer {
   credit?: string;
 }
 
+/** One of the statuses that moderators can give a feature. Its name can change, and its id cannot. */
+export interface ReportStatus {
+  id: string;
+  name: string;
+  colour?: string;
+}
+
+/** A member's answer to a feature. */
+export interface Reply {
+  /** For `removeReply` and `setHidden`. */
+  key: string;
+  author: string;
+  /** The link that it was written under. */
+  role: Role;
+  /** ISO 8601, by its author's clock. */
+  time: string;
+  text: string;
+  hidden: boolean;
+}
+
+/** A feature's replies, in the same order on every device. */
+export interface Thread extends Omit<Completeness, "unread"> {
+  replies: Reply[];
+}
+
 /** The owner's description of a map. It comes from the network: check before use. */
 export interface Settings {
   title?: string;
   description?: string;
   home?: BBox;
   layers?: Layer[];
+  /** At most 32, with ids and names of at most 60 characters. */
+  statuses?: ReportStatus[];
 }
 
 /** What moderators have decided. */
@@ -231,9 +263,11 @@ export type Methods = Record<string, string | number>;
 export interface MapInfo {
   id: string;
   role: Role;
+  /** The owner has replaced this device's link, so `role` is `viewer`. */
+  replaced: boolean;
   /** This device's public key, in hex. */
   author: string;
-  /** A link for each role up to this one. The owner's is the backup of the owner's key. */
+  /** The link in force for each role up to this one. The owner's is the backup of the owner's key. */
   links: Partial<Record<Role, string>>;
   commons: boolean;
   /** The quadtree's first and last level, which packs are cut by. */
@@ -429,8 +463,11 @@ export interface Peer {
   leave(): Promise<void>;
   /** Gives the feature ids once the holders have them. An id that this device used in the layer is updated. */
   put(geojson: GeoJSON | string, options?: PutOptions): Promise<string[]>;
-  /** Deletes this device's features for good; a moderator may name anyone's, with `author` where ids clash. */
-  remove(ids: FeatureId[], options?: { layer?: string; author?: string }): Promise<void>;
+  /**
+   * Deletes this device's features for good, with their photos. A moderator may name anyone's, with `author` where
+   * ids clash. With `author`, a `bbox` that they all meet spares reading the whole layer.
+   */
+  remove(ids: FeatureId[], options?: { layer?: string; author?: string; bbox?: BBox }): Promise<void>;
   /** Full detail, never a sample. With `bigInts`, integers past 2^53 in ids and properties come exactly, as BigInts. */
   query(question: Question, options?: { bigInts?: boolean }): Promise<Answer>;
   count(question: Question): Promise<Completeness & { count: number }>;
@@ -461,11 +498,23 @@ export interface Peer {
   setOnline(on: boolean): Promise<void>;
   /** Gives up on work that is not here, so that answers are complete again. For the owner. It deletes nothing. */
   accept(): Promise<void>;
-  /** For moderators, as are `block` and `setClosed`. Takes features' keys. */
+  /** For moderators, as are `block` and `setClosed`. Takes the keys of features or replies. */
   setHidden(keys: string[], hidden: boolean): Promise<void>;
   /** Hides all of an author's work and refuses more, or undoes that. */
   block(author: string, blocked: boolean): Promise<void>;
   setClosed(closed: boolean): Promise<void>;
+  /** For the owner. The role's links so far only view from now on, and what they wrote stays. Gives the new link. */
+  replaceLink(role: "contributor" | "moderator"): Promise<string>;
+  /** For moderators. Gives features, by their keys, one of the settings' statuses by its id, or with "" none. */
+  setStatus(keys: string[], status: string): Promise<void>;
+  /** Answers the feature with a key, in at most 1,000 characters. */
+  reply(key: string, text: string): Promise<void>;
+  /** With `hidden`, also those that moderators have hidden. */
+  replies(key: string, options?: { hidden?: boolean }): Promise<Thread>;
+  /** Calls back with `replies`, and again on every change. */
+  watchReplies(key: string, onThread: (thread: Thread) => void, options?: { hidden?: boolean }): () => void;
+  /** Deletes this device's reply for good; a moderator may name anyone's. */
+  removeReply(key: string): Promise<void>;
   /** Stores a photo or other file at a place, and gives a reference to keep in a property. */
   attach(bytes: Uint8Array, at: LonLat): Promise<string>;
   attachment(reference: string): Promise<Uint8Array>;

@@ -66,6 +66,16 @@ export function startPeer({ relay, first, onOpen, wasm }: Start): Peer {
     return contributor ?? viewer;
   }
 
+  function follow(method: string, args: object, onNews: (json: string) => void): () => void {
+    const stopping = new AbortController();
+    const { signal } = stopping;
+    call(method, args, { signal, onNews }).catch(
+      // A map that did not open has said so through `ready`.
+      (error) => info.then(() => void (signal.aborted || reportError(error))).catch(() => {}),
+    );
+    return () => stopping.abort();
+  }
+
   const quadring: Peer = {
     ready: call("ready"),
     async create(settings) {
@@ -103,23 +113,15 @@ export function startPeer({ relay, first, onOpen, wasm }: Start): Peer {
       await move("open", { link: await send<string>("snapshotLink", { relay, link }, { data }) });
       await call("restore", {}, { data });
     },
-    watch(selection, onChange) {
-      const stopping = new AbortController();
-      const { signal } = stopping;
-      function onNews(json: string) {
+    watch: (selection, onChange) =>
+      follow("watch", selection, (json) => {
         const change = JSON.parse(json);
         onChange({ ...change, added: featuresOf(change.added), removed: featuresOf(change.removed) });
-      }
-      call("watch", selection, { signal, onNews }).catch(
-        // A map that did not open has said so through `ready`.
-        (error) => info.then(() => void (signal.aborted || reportError(error))).catch(() => {}),
-      );
-      return () => stopping.abort();
-    },
+      }),
     status: () => call("status"),
     traffic: () => call("traffic"),
 
-    info: () => info,
+    info: () => info.then((opened) => (state?.info.id === opened.id ? state.info : opened)),
     watchMap(onChange) {
       listeners.add(onChange);
       if (state) onChange(state);
@@ -131,6 +133,14 @@ export function startPeer({ relay, first, onOpen, wasm }: Start): Peer {
     setHidden: (keys, on) => call("setHidden", { keys, on }),
     block: (author, on) => call("block", { author, on }),
     setClosed: (on) => call("setClosed", { on }),
+    replaceLink: (role) => call("replaceLink", { role }),
+
+    setStatus: (keys, status) => call("setStatus", { keys, status }),
+    reply: (key, text) => call("reply", { key, text }),
+    replies: (key, options) => call("replies", { ...options, key }),
+    watchReplies: (key, onThread, options) =>
+      follow("watchReplies", { ...options, key }, (json) => onThread(JSON.parse(json))),
+    removeReply: (key) => call("removeReply", { key }),
 
     attach: (bytes, at) => call("attach", { at }, { data: [bytes] }),
     attachment: (reference) => call("attachment", { reference }),

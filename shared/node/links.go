@@ -1,0 +1,33 @@
+package node
+
+import (
+	"github.com/quadring/quadring/shared/entry"
+	"github.com/quadring/quadring/shared/identity"
+	"github.com/quadring/quadring/shared/index"
+)
+
+// Invitation is the strongest link that this peer has and that the owner has not replaced, with those in force below it.
+func (n *Node) Invitation() identity.Invitation {
+	cfg, law := n.visit.cfg, n.Index.Rules()
+	current := law.Current(cfg.Invitation)
+	if current.Role == identity.Viewer && cfg.Fallback != nil {
+		return law.Current(*cfg.Fallback)
+	}
+	return current
+}
+
+// followLinks acts on the owner's word that a link is replaced.
+func (n *Node) followLinks(notary *entry.Notary) {
+	n.Index.OnNote(func(note index.Note) {
+		name := note.Entry.Name
+		if name != entry.ContributorsNote && name != entry.ModeratorsNote {
+			return
+		}
+		if current := n.Invitation(); current.Role != identity.Viewer {
+			notary.Use(current)
+		}
+		if n.Author.Review(); name == entry.ModeratorsNote {
+			n.Store.ReviewRulings()
+		}
+	})
+}
