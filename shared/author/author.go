@@ -51,17 +51,13 @@ type Author struct {
 	versions
 	// edits are signed one at a time, so that each sees what those before it wrote.
 	edits []func()
-	// untidy is the entries that need rewriting, and tidied those who wait for that.
-	untidy   []entry.Family
-	tidied   []func()
-	tidying  bool
-	tidySoon func()
+	tidiness
 }
 
 // New gives an author that has written what the journal says.
 func New(cfg Config) *Author {
 	a := &Author{cfg: cfg, versions: newVersions()}
-	a.tidySoon = cfg.Clock.Coalesce(timing.Round, func() { a.tidy(func() {}) })
+	a.tidySoon, a.retryLater = cfg.Clock.Coalesce(timing.Round, func() { a.tidy(func() {}) }), cfg.Clock.Coalesce(timing.MaxAuditGap, a.retry)
 	cfg.Journal.OnAdd = func(it *journal.Item) {
 		if it.Entry.Author == cfg.Notary.Author() {
 			if it.Entry.Kind != entry.Note {

@@ -15,6 +15,16 @@ import (
 // brings in work that was signed under a link which had been replaced by the time that it arrived.
 // The new form keeps the old one's counter and indices, so it outranks no edit and escapes no ruling.
 
+// tidiness is the rewriting that is still to do.
+type tidiness struct {
+	// untidy is due now, and putOff has failed.
+	untidy, putOff []entry.Family
+	// tidied is those who wait for the next round.
+	tidied               []func()
+	tidying              bool
+	tidySoon, retryLater func()
+}
+
 // rewriting is the rewriting of one entry's family.
 type rewriting struct {
 	*Author
@@ -23,14 +33,22 @@ type rewriting struct {
 	blanks []int
 }
 
-// tidy rewrites all that needs it. A failure leaves bytes that no answer shows, and is tried again when the ring next has one of the forms.
+// tidy rewrites all that needs it. A failure leaves bytes that no answer shows, until a later try.
 func (a *Author) tidy(done func()) {
 	if a.tidied = append(a.tidied, done); a.tidying {
 		return
 	}
 	untidy, waiters := a.untidy, a.tidied
 	a.untidy, a.tidied, a.tidying = nil, nil, true
-	steps.Each(len(untidy), func(i int, done func(error)) { a.rewrite(untidy[i], func(error) { done(nil) }) }, func(error) {
+	steps.Each(len(untidy), func(i int, done func(error)) {
+		a.rewrite(untidy[i], func(err error) {
+			if err != nil && !slices.Contains(a.putOff, untidy[i]) {
+				a.putOff = append(a.putOff, untidy[i])
+				a.retryLater()
+			}
+			done(nil)
+		})
+	}, func(error) {
 		a.tidying = false
 		for _, waiter := range waiters {
 			waiter()
@@ -39,6 +57,11 @@ func (a *Author) tidy(done func()) {
 			a.tidy(func() {})
 		}
 	})
+}
+
+func (a *Author) retry() {
+	a.untidy, a.putOff = append(a.untidy, a.putOff...), nil
+	a.tidy(func() {})
 }
 
 // suspect notes that an own entry, or what one is about, may need rewriting.
@@ -88,8 +111,11 @@ func (r *rewriting) due() bool { return len(r.forms) > 1 || len(r.forms) == 1 &&
 
 func (a *Author) rewrite(family entry.Family, done func(error)) {
 	r, law := a.survey(family), a.cfg.Index.Rules()
-	if !r.due() || !a.cfg.InTouch() {
+	if !r.due() {
 		done(nil)
+		return
+	} else if !a.cfg.InTouch() {
+		done(index.ErrNotHeld)
 		return
 	}
 	first, last := r.forms[0].Entry, r.last()
@@ -142,7 +168,10 @@ func (r *rewriting) sign(done func(error)) {
 }
 
 func (r *rewriting) onPublished(it *journal.Item, err error, done func(error)) {
-	if err != nil || !it.Held || r.cfg.Journal.Erased(it.Entry) {
+	if err == nil && !it.Held {
+		err = index.ErrNotHeld
+	}
+	if err != nil || r.cfg.Journal.Erased(it.Entry) {
 		done(err)
 		return
 	}

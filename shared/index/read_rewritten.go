@@ -40,7 +40,9 @@ func (v *view) refreshFamily(it *item) {
 			v.refresh(form)
 		}
 	}
-	v.refresh(it)
+	if v.refresh(it); len(v.families[it.entry.Family()]) > 1 {
+		v.unshadow()
+	}
 }
 
 // inherit takes over the features that another form shows and that this one has unchanged.

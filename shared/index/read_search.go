@@ -125,6 +125,7 @@ func (s *Search) applyRules() {
 	for _, it := range s.items {
 		s.review(it)
 	}
+	s.unshadow()
 	s.reportSoon()
 }
 

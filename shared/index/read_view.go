@@ -15,7 +15,7 @@ import (
 type item struct {
 	entry *entry.Entry
 	cell  quadtree.Cell
-	name string
+	name  string
 	// wanted says that no sample has left it out.
 	wanted, loading, failed bool
 	pack                    *pack.Reader
@@ -67,11 +67,11 @@ type view struct {
 	withHidden  bool
 	law         *rules.Rules
 
-	items    []*item
-	byID     map[entry.ID]*item
-	families map[entry.Family][]*item
-	about    map[entry.ID][]*entry.Entry
-	versions map[lineage]map[string]version
+	items, shadowed []*item
+	byID            map[entry.ID]*item
+	families        map[entry.Family][]*item
+	about           map[entry.ID][]*entry.Entry
+	versions        map[lineage]map[string]version
 	// heirs has the rewritten items under the ids of their earlier forms.
 	heirs    map[entry.ID][]*item
 	subjects map[subject]*followed
@@ -111,13 +111,19 @@ func (v *view) take(cell quadtree.Cell, entries []*entry.Entry) (fresh, touched 
 		v.refresh(it)
 	}
 	if len(v.about) > 0 {
-		for _, it := range v.items {
-			if it.shadowed {
-				v.refresh(it)
-			}
-		}
+		v.unshadow()
 	}
 	return fresh, touched
+}
+
+// unshadow shows the newer versions whose older ones have gone.
+func (v *view) unshadow() {
+	shadowed := v.shadowed
+	v.shadowed = nil
+	for _, it := range shadowed {
+		it.shadowed = false
+		v.refresh(it)
+	}
 }
 
 // rulings yields the entries that count for one that has an object.
@@ -220,7 +226,6 @@ func (v *view) refresh(it *item) {
 	} else if heir != nil {
 		v.inherit(heir, it)
 	}
-	it.shadowed = false
 	for i, state := range states {
 		was, due := it.shown[i], showing{state: state}
 		if was.state != absent && v.final || was.state == absent && (state == absent || !v.meets(it.pack, i)) {
@@ -240,7 +245,9 @@ func (v *view) refresh(it *item) {
 		}
 		if state != absent && current.count > 0 && current.counter != it.entry.Counter {
 			// An edit writes the new version before it deletes the old.
-			it.shadowed = true
+			if !it.shadowed {
+				it.shadowed, v.shadowed = true, append(v.shadowed, it)
+			}
 		} else if state != absent {
 			it.shown[i], current = due, version{it.entry.Counter, current.count + 1}
 			v.added = append(v.added, it.hit(i))

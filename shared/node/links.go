@@ -16,14 +16,14 @@ func (n *Node) Invitation() identity.Invitation {
 	return current
 }
 
-// followLinks acts on the owner's word that a link is replaced.
-func (n *Node) followLinks(notary *entry.Notary) {
+// followRules has the author and the holder act on a change of the rules, such as a replaced link.
+func (n *Node) followRules(notary *entry.Notary) {
 	n.Index.OnNote(func(note index.Note) {
 		name := note.Entry.Name
-		if name != entry.ContributorsNote && name != entry.ModeratorsNote {
+		if name == entry.SettingsNote || name == entry.KeeperNote {
 			return
 		}
-		if current := n.Invitation(); current.Role != identity.Viewer {
+		if current := n.Invitation(); current.Role != identity.Viewer && entry.OwnersNote(name) {
 			notary.Use(current)
 		}
 		if n.Author.Review(); name == entry.ModeratorsNote {

@@ -154,7 +154,7 @@ func New(cfg Config) *Node {
 			cfg.Host.AskMembers()
 		}
 	}
-	n.followLinks(notary)
+	n.followRules(notary)
 	n.whenReady(making, cfg.OnReady)
 	n.recountWithoutPast()
 	n.scheduleMeetings(cfg.Host.AskMembers)

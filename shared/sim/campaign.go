@@ -60,6 +60,9 @@ func playCampaign(w *world, contributors int) {
 }
 
 func (c *campaign) work() {
+	if c.relayDown && !c.allLinked() {
+		c.split, c.crashed = true, true
+	}
 	p := c.anyPeer()
 	switch kind := c.random.IntN(10); {
 	case c.hasOldLink(p):
@@ -71,6 +74,20 @@ func (c *campaign) work() {
 	default:
 		c.replaceALink()
 	}
+}
+
+// allLinked reports whether links join all the peers that are awake. Without the relay, nothing else can.
+func (c *campaign) allLinked() bool {
+	awake := c.awake()
+	reached := awake[:1:1]
+	for i := 0; i < len(reached); i++ {
+		for _, p := range awake {
+			if reached[i].links[p.id] && !slices.Contains(reached, p) {
+				reached = append(reached, p)
+			}
+		}
+	}
+	return len(reached) == len(awake)
 }
 
 // lookAndAct has the statuses of an answer judged, and then follows one of its reports up.

@@ -31,18 +31,23 @@ type followUps struct{ statuses, replies map[string][]*word }
 func newFollowUps() followUps { return followUps{map[string][]*word{}, map[string][]*word{}} }
 
 // judgeStatuses allows any status but one that was held before another was begun, which is held too.
-func (f followUps) judgeStatuses(hits []index.Hit, asked time.Duration) error {
+func (c *campaign) judgeStatuses(hits []index.Hit, asked time.Duration) error {
 	for _, hit := range hits {
 		status, _ := hit.Status()
-		words := append([]*word{{binding: -1}}, f.statuses[hit.ID().Text]...)
+		words := append([]*word{{binding: -1}}, c.statuses[hit.ID().Text]...)
 		if !slices.ContainsFunc(words, func(w *word) bool {
 			outranked := func(other *word) bool { return other != w && other.begun > w.binding && other.binding <= asked }
-			return w.text == status.ID && !slices.ContainsFunc(words, outranked)
+			return w.text == status.ID && (c.reborn(hit.ID().Text) || !slices.ContainsFunc(words, outranked))
 		}) {
 			return fmt.Errorf("feature %s has the status %q, which was replaced or never set", hit.ID().Text, status.ID)
 		}
 	}
 	return nil
+}
+
+// reborn reports whether an id has been deleted. Used again, it names a new report.
+func (c *campaign) reborn(id string) bool {
+	return slices.ContainsFunc(c.ledger[id], func(e *edit) bool { return e.text == "" })
 }
 
 // checkAgreement wants every peer to show the same statuses, and all the replies in the same order.
@@ -78,7 +83,7 @@ func (c *campaign) judgeThread(id string, thread index.Thread) (texts []string) 
 		texts = append(texts, reply.Text)
 	}
 	for _, w := range c.replies[id] {
-		if w.binding != never && !slices.Contains(texts, w.text) {
+		if w.binding != never && !c.reborn(id) && !slices.Contains(texts, w.text) {
 			c.note(fmt.Errorf("feature %s lacks a reply", id))
 		}
 	}
