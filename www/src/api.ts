@@ -511,6 +511,8 @@ export interface Peer {
   reply(key: string, text: string): Promise<void>;
   /** With `hidden`, also those that moderators have hidden. */
   replies(key: string, options?: { hidden?: boolean }): Promise<Thread>;
+  /** The replies to all the features of an answer, for those that have or may have any. Rejects as `geojson` does. */
+  threads(question: Question): Promise<{ key: string; layer: string; id: string; author: string; thread: Thread }[]>;
   /** Calls back with `replies`, and again on every change. */
   watchReplies(key: string, onThread: (thread: Thread) => void, options?: { hidden?: boolean }): () => void;
   /** Deletes this device's reply for good; a moderator may name anyone's. */

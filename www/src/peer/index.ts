@@ -138,6 +138,7 @@ export function startPeer({ relay, first, onOpen, wasm }: Start): Peer {
     setStatus: (keys, status) => call("setStatus", { keys, status }),
     reply: (key, text) => call("reply", { key, text }),
     replies: (key, options) => call("replies", { ...options, key }),
+    threads: (question) => call("threads", question),
     watchReplies: (key, onThread, options) =>
       follow("watchReplies", { ...options, key }, (json) => onThread(JSON.parse(json))),
     removeReply: (key) => call("removeReply", { key }),
