@@ -20,14 +20,25 @@ func (j *Journal) Tell(author identity.PublicKey, ruling *entry.Entry) {
 	}
 }
 
-// takeRuling keeps a ruling on one of the items.
+// takeRuling keeps a ruling on one of the items. A deletion cannot be undone, so a moderator's waits until it is known whose link is in force.
 func (j *Journal) takeRuling(raw []byte) {
-	if e, err := j.cfg.Notary.Open(raw); err == nil && len(j.targetsOf(e)) > 0 && j.counts(e) {
+	e, err := j.cfg.Notary.Open(raw)
+	take := func() {
+		if len(j.targetsOf(e)) == 0 || !j.counts(e) {
+			return
+		}
 		if it := j.Add(Kept, e, nil, func(error) {}); !it.Held {
 			it.Held = true
 			j.cfg.Index.See(e)
 			j.OnHeld(it)
 		}
+	}
+	switch {
+	case err != nil || len(j.targetsOf(e)) == 0:
+	case e.Grant.Role == identity.Moderator:
+		j.cfg.Index.WhenRulesRead(take)
+	default:
+		take()
 	}
 }
 

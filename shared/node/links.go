@@ -18,6 +18,7 @@ func (n *Node) Invitation() identity.Invitation {
 
 // followRules has the author and the holder act on a change of the rules, such as a replaced link.
 func (n *Node) followRules(notary *entry.Notary) {
+	reviewSoon := n.Clock.Coalesce(0, n.Author.Review)
 	n.Index.OnNote(func(note index.Note) {
 		name := note.Entry.Name
 		if name == entry.SettingsNote || name == entry.KeeperNote {
@@ -26,7 +27,7 @@ func (n *Node) followRules(notary *entry.Notary) {
 		if current := n.Invitation(); current.Role != identity.Viewer && entry.OwnersNote(name) {
 			notary.Use(current)
 		}
-		if n.Author.Review(); name == entry.ModeratorsNote {
+		if reviewSoon(); name == entry.ModeratorsNote {
 			n.Store.ReviewRulings()
 		}
 	})

@@ -53,5 +53,5 @@ func (s *Store) rulingsOn(path quadtree.Cell, id wire.RecordID) (rulings []*entr
 	for _, form := range target.Replaces {
 		rulings = append(rulings, c.about[form.RecordIn(path)]...)
 	}
-	return slices.DeleteFunc(rulings, func(e *entry.Entry) bool { return e.Author == target.Author || !e.Binds(target) })
+	return slices.DeleteFunc(rulings, func(e *entry.Entry) bool { return e.Author == target.Author || !e.Binds(target) || !s.cfg.Admits(e) })
 }
