@@ -37,7 +37,8 @@ func (a *Author) photosOf(doomed []index.Ref) (files []index.Ref) {
 		}
 		going[f] = true
 	}
-	for i := 0; i < len(a.objects) && len(orphaned) > 0; i++ {
+	// An edit that keeps its photos is among the latest.
+	for i := len(a.objects) - 1; i >= 0 && len(orphaned) > 0; i-- {
 		it := a.objects[i]
 		opened := packs.open(it)
 		for at := 0; opened != nil && at < opened.Len(); at++ {

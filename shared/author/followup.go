@@ -24,16 +24,23 @@ func (a *Author) SetStatus(features []index.Hit, status string, done func(error)
 		}
 		e.signed()
 		steps.Each(len(features), func(i int, done func(error)) {
-			about := features[i].About(entry.Status)
-			// It must outrank those that other moderators have set.
+			about := features[i].About(entry.Status, entry.Tombstone)
+			// It must outrank those that other moderators have set. One that would use up this author's counters is deleted instead.
 			a.cfg.Index.List(about, func(earlier []*entry.Entry, _ error) {
 				var seen uint64
+				var unbeatable []index.Ref
 				for _, other := range earlier {
-					if a.cfg.Index.Rules().Admits(other) {
+					switch {
+					case other.Kind != entry.Status || !a.cfg.Index.Rules().Admits(other):
+					case other.Counter < entry.MaxCounter/2:
 						seen = max(seen, other.Counter)
+					default:
+						unbeatable = append(unbeatable, index.Ref{Entry: other})
 					}
 				}
-				a.followUp(entry.Status, about, a.next(&a.counter, seen), []byte(status), done)
+				a.judge(entry.Tombstone, unbeatable, e.counter, nil, func(error) {
+					a.followUp(entry.Status, about, a.next(&a.counter, seen), []byte(status), done)
+				})
 			})
 		}, done)
 	}, done)

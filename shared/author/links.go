@@ -26,6 +26,11 @@ func (a *Author) ReplaceLink(owner identity.Invitation, role identity.Role, done
 	a.drawLine(identity.Owner, func(entries []*entry.Entry, done func(error)) {
 		law := a.cfg.Index.Rules()
 		if written == nil {
+			// What is elsewhere now would be shut out for good, deletions too.
+			if presence := a.cfg.Index.Presence(); presence != index.Here {
+				done(fmt.Errorf("the link stays as it is: %w", presence.Err()))
+				return
+			}
 			if before = law.Replacement(role); before.Generation == identity.MaxGeneration {
 				done(fmt.Errorf("a link can be replaced %d times at most", identity.MaxGeneration))
 				return

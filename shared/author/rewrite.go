@@ -149,9 +149,9 @@ func (r *rewriting) sign(done func(error)) {
 			draft.Replaces = append(draft.Replaces, form.Entry.ID())
 		}
 	}
-	// The first names the family, so it stays.
-	if over := len(draft.Replaces) - entry.MaxReplaced; over > 0 {
-		draft.Replaces = slices.Delete(draft.Replaces, 1, 1+over)
+	if len(draft.Replaces) > entry.MaxReplaced {
+		done(nil)
+		return
 	}
 	draft.Anchors = slices.DeleteFunc(slices.Clone(draft.Anchors), func(a entry.Anchor) bool { return slices.Contains(r.blanks, a.Index) })
 	if len(r.blanks) > len(source.Entry.Blanks) {

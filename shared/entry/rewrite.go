@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// MaxReplaced bounds the earlier forms that a rewritten entry names.
-	MaxReplaced = 32
+	// MaxReplaced bounds the earlier forms that a rewritten entry names. It is not rewritten past that.
+	MaxReplaced = 1024
 	// MaxAnchors bounds the moved features of one pack that keep their status and replies.
 	MaxAnchors = 64
 )

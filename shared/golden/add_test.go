@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -78,10 +79,14 @@ func TestAddASet(t *testing.T) {
 	s.writeSpecimens("frames.json", frames())
 	s.writeSpecimens("signals.json", signals())
 
-	var entries, packs, acceptances []specimen
+	var entries, packs, acceptances, replacements []specimen
 	links := settingLinks()
 	for role := range identity.Owner + 1 {
 		links = append(links, specimen{Name: role.String(), Bytes: []byte(testkit.Must(s.owner().As(role)).Link())})
+	}
+	for _, role := range []identity.Role{identity.Contributor, identity.Moderator} {
+		renewed := testkit.Must(testkit.Must(s.owner().Renew(role, 1)).As(role))
+		links = append(links, specimen{Name: "renewed " + role.String(), Bytes: []byte(renewed.Link())})
 	}
 	cut := false
 	for _, record := range testkit.Must(snapshot.Decode(s.read("map.snapshot"))).Records {
@@ -90,6 +95,8 @@ func TestAddASet(t *testing.T) {
 		cut = cut || e.IsHead()
 		if e.Kind == entry.Note && e.Name == entry.AcceptedNote {
 			acceptances = append(acceptances, specimen{Name: e.ID().String(), Bytes: object})
+		} else if e.Name == entry.ContributorsNote || e.Name == entry.ModeratorsNote {
+			replacements = append(replacements, specimen{Name: e.Name, Bytes: object})
 		}
 		if entries = append(entries, specimen{Name: e.ID().String(), Bytes: e.Bytes()}); e.Kind == entry.Features && !e.IsHead() {
 			packs = append(packs, specimen{Name: e.ID().String(), Bytes: object})
@@ -101,6 +108,7 @@ func TestAddASet(t *testing.T) {
 	s.writeSpecimens("links.json", links)
 	s.writeSpecimens("entries.json", entries)
 	s.writeSpecimens("packs.json", packs)
+	s.writeSpecimens("replacements.json", replacements)
 	s.writeSpecimens("acceptances.json", append(acceptances, s.losingSome(entries)))
 }
 
@@ -120,7 +128,12 @@ func (s set) sightings() []specimen {
 			seen.Uncopied = e
 		}
 	}
-	return []specimen{{Name: "a keeper's", Bytes: seen.Encode()}}
+	specimens := []specimen{{Name: "a keeper's", Bytes: seen.Encode()}}
+	report := seen.All()[slices.IndexFunc(seen.All(), func(e *entry.Entry) bool { return len(e.Inline) > 0 })]
+	tombstone, _, err := s.notary().Sign(report.About(entry.Tombstone, nil), nil)
+	must(err)
+	seen.Add(tombstone)
+	return append(specimens, specimen{Name: "with a tombstone standing in", Bytes: seen.Encode()})
 }
 
 // writeMap has four devices make every kind of entry.
@@ -133,7 +146,9 @@ func (s set) writeMap(t *testing.T) {
 	put := func(p *peer.Peer, layer string, lines ...string) {
 		testkit.Must(p.Put(ctx, testkit.Must(geojson.Parse([]byte(strings.Join(lines, "\n")))), peer.PutOptions{Layer: layer}))
 	}
-	must(owner.Configure(ctx, peer.Settings{Title: "Street trees", Layers: json.RawMessage(`[{"id":"trees","name":"Bäume"}]`)}))
+	must(owner.Configure(ctx, peer.Settings{
+		Title: "Street trees", Layers: json.RawMessage(`[{"id":"trees","name":"Bäume"}]`), Statuses: []peer.ReportStatus{{ID: "felled", Name: "Gefällt"}},
+	}))
 	var trees []string
 	for number := range 60 {
 		trees = append(trees, tree(number, rand.Text()))
@@ -152,9 +167,18 @@ func (s set) writeMap(t *testing.T) {
 			must(owner.SetHidden(ctx, []string{f.Key}, false))
 		}
 	}
+	renewed := testkit.Must(owner.ReplaceLink(ctx, identity.Contributor))
+	testkit.Must(owner.ReplaceLink(ctx, identity.Moderator))
+	latecomer := join(t, renewed, identity.Contributor, t.TempDir())
+	followed := keyOf(t, owner, "tree-4")
+	must(owner.SetStatus(ctx, []string{followed}, "felled"))
+	must(owner.Reply(ctx, followed, "Planted again"))
+	put(owner, "trees", strings.Replace(tree(4, "moved"), "[24.9", "[23.9", 1))
+	must(latecomer.Reply(ctx, keyOf(t, latecomer, "tree-5"), "Under the new link"))
 	invitation.Relay = "https://relay.invalid/map"
 	told := story{SeenOthers: true, Owner: invitation.Link(), Author: owner.Author().String(), PhotoBytes: bytes.Repeat([]byte("a photo "), 200)}
 	told.Photo = testkit.Must(owner.Attach(ctx, told.PhotoBytes, orb.Point{24.9, 60.1}))
+	told.Replies = map[string]string{"tree-4": "Planted again"}
 	must(owner.Accept(ctx))
 	must(owner.Block(ctx, vandal.Author().String(), true))
 	must(owner.SetClosed(ctx, true))

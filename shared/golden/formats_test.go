@@ -25,11 +25,11 @@ type format func(s set, data []byte) (meaning any, rewritten []byte, err error)
 
 var formats = map[string]format{
 	"links.json": openLink, "frames.json": openFrame, "signals.json": openSignal, "entries.json": openEntry, "packs.json": openPack,
-	"sightings.json": openSightings, "acceptances.json": openAcceptance,
+	"sightings.json": openSightings, "acceptances.json": openAcceptance, "replacements.json": openReplacement,
 }
 
 // firstSet has the formats that the earliest sets lack.
-var firstSet = map[string]set{"sightings.json": "testdata/3", "acceptances.json": "testdata/3"}
+var firstSet = map[string]set{"sightings.json": "testdata/3", "acceptances.json": "testdata/3", "replacements.json": "testdata/5"}
 
 func openSightings(s set, data []byte) (any, []byte, error) {
 	seen := sightings.New(identity.PublicKey{})
@@ -51,6 +51,13 @@ func openAcceptance(s set, data []byte) (any, []byte, error) {
 		meaning[one.Name] = map[string]bool{"Lost": law.Lost(e), "Excused": law.Excuses(e)}
 	}
 	return meaning, nil, nil
+}
+
+func openReplacement(_ set, data []byte) (any, []byte, error) {
+	var law rules.Rules
+	law.Apply(entry.ModeratorsNote, data)
+	replacement := law.Replacement(identity.Moderator)
+	return replacement, replacement.Note(), nil
 }
 
 func openLink(_ set, data []byte) (any, []byte, error) {

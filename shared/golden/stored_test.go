@@ -34,6 +34,8 @@ type story struct {
 	PhotoBytes []byte
 	// SeenOthers says that the owner's device remembers having seen the work of others.
 	SeenOthers bool
+	// Replies has the owner's to some features, by their ids.
+	Replies map[string]string
 }
 
 type feature struct {
@@ -91,6 +93,11 @@ func features(t *testing.T, p *peer.Peer) (all []feature) {
 	return all
 }
 
+func keyOf(t *testing.T, p *peer.Peer, id string) string {
+	all := features(t, p)
+	return all[slices.IndexFunc(all, func(f feature) bool { return strings.Contains(f.GeoJSON, `"`+id+`"`) })].Key
+}
+
 // notes gives the map's settings and rules, once it has some of each.
 func notes(t *testing.T, p *peer.Peer) (settings peer.Settings, rules peer.Rules) {
 	known := make(chan struct{})
@@ -118,6 +125,11 @@ func isWhole(t *testing.T, p *peer.Peer, want story) {
 		return slices.Contains(rules.Blocked, f.Author) && !slices.Contains(shown, f)
 	})
 	stillMeans(t, "features", testkit.Must(json.Marshal(expected)), shown)
+	for id, text := range want.Replies {
+		if thread := testkit.Must(p.Replies(t.Context(), keyOf(t, p, id), false)); len(thread.Replies) != 1 || thread.Replies[0].Text != text {
+			t.Errorf("%s has the replies %+v", id, thread)
+		}
+	}
 	if photo, err := p.Attachment(t.Context(), want.Photo); err != nil || !slices.Equal(photo, want.PhotoBytes) {
 		t.Errorf("the photo has %d of %d bytes: %v", len(photo), len(want.PhotoBytes), err)
 	}

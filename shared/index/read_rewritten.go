@@ -12,14 +12,21 @@ import (
 // An author rewrites a pack to be rid of its deleted features, and then deletes the old
 // form. A view shows one form at a time, and passes from one to the next without any news.
 
-// current gives the oldest form of an item that still stands, which is sure to be held, or nil.
-func (v *view) current(it *item) (oldest *item) {
-	for _, form := range v.families[it.entry.Family()] {
-		if v.stands(form) && (oldest == nil || older(form.entry, oldest.entry)) {
-			oldest = form
+// family is the forms of one pack that a view has met.
+type family struct {
+	forms []*item
+	// current is the oldest that still stands, which is sure to be held, or nil.
+	current *item
+}
+
+// choose is called whenever an entry or a rule may have changed which forms stand.
+func (v *view) choose(f *family) {
+	f.current = nil
+	for _, form := range f.forms {
+		if (f.current == nil || older(form.entry, f.current.entry)) && v.stands(form) {
+			f.current = form
 		}
 	}
-	return oldest
 }
 
 func older(a, b *entry.Entry) bool {
@@ -27,27 +34,31 @@ func older(a, b *entry.Entry) bool {
 	return cmp.Or(cmp.Compare(len(a.Blanks), len(b.Blanks)), cmp.Compare(len(a.Replaces), len(b.Replaces)), bytes.Compare(first[:], second[:])) < 0
 }
 
-// awaitsHeir reports whether an item has made way for a form that is still being fetched.
-func (v *view) awaitsHeir(it *item) bool {
-	heir := v.current(it)
-	return heir != nil && heir != it && heir.pack == nil && !heir.failed
-}
-
-// refreshFamily has the forms that are on their way out go first.
-func (v *view) refreshFamily(it *item) {
-	for _, form := range v.families[it.entry.Family()] {
-		if form != it {
+// refreshFamily has the forms that are on their way out go first. They stay while the one that takes their place is being fetched.
+func (v *view) refreshFamily(f *family) {
+	heir := f.current
+	if v.held || heir != nil && heir.pack == nil && !heir.failed {
+		return
+	}
+	for _, form := range f.forms {
+		if form != heir && heir != nil {
+			v.inherit(heir, form)
+		}
+		if form != heir {
 			v.refresh(form)
 		}
 	}
-	if v.refresh(it); len(v.families[it.entry.Family()]) > 1 {
+	if heir != nil {
+		v.refresh(heir)
+	}
+	if len(f.forms) > 1 {
 		v.unshadow()
 	}
 }
 
 // inherit takes over the features that another form shows and that this one has unchanged.
 func (v *view) inherit(it, other *item) {
-	for i := 0; i < min(len(it.shown), len(other.shown)) && it != other; i++ {
+	for i := range min(len(it.shown), len(other.shown)) {
 		if other.shown[i].state == absent || it.shown[i].state != absent {
 			continue
 		}

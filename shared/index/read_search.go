@@ -123,20 +123,25 @@ func (s *Search) Stop() {
 // applyRules takes the news that the map's rules have been read, or have changed.
 func (s *Search) applyRules() {
 	for _, it := range s.items {
-		s.review(it)
+		if f := it.family; it == f.forms[0] {
+			s.choose(f)
+			s.refreshFamily(f)
+			s.review(f)
+		}
 	}
 	s.unshadow()
 	s.reportSoon()
 }
 
-// review loads an item that has come to count, as when it takes the place of an earlier form.
-func (s *Search) review(it *item) {
-	if s.refresh(it); !s.alive(it) {
+// review loads a form that has come to count, as when it takes the place of an earlier one.
+func (s *Search) review(f *family) {
+	it := f.current
+	if it == nil {
 		return
 	}
 	s.met.Put(it.name, it.entry, len(it.entry.Bytes()))
 	s.followAnchors(it)
-	if slices.ContainsFunc(s.families[it.entry.Family()], func(form *item) bool { return form.wanted }) {
+	if slices.ContainsFunc(f.forms, func(form *item) bool { return form.wanted }) {
 		s.load(it)
 	}
 }
@@ -153,8 +158,8 @@ func (s *Search) onEntries(cell quadtree.Cell, entries []*entry.Entry) {
 		it.name = s.nameOf(it.entry)
 		s.consider(it)
 	}
-	for _, it := range slices.Concat(fresh, touched) {
-		s.review(it)
+	for _, f := range touched {
+		s.review(f)
 	}
 	s.reportSoon()
 }
@@ -179,7 +184,7 @@ func (s *Search) load(it *item) {
 				s.packs.Put(it.entry.ID(), opened, opened.Size())
 			}
 			s.admit(it, opened)
-		} else if s.refreshFamily(it); s.query.Watch {
+		} else if s.refreshFamily(it.family); s.query.Watch {
 			s.clock.After(timing.Renew, func() {
 				if !s.scan.stopped {
 					s.load(it)
@@ -203,6 +208,8 @@ func (s *Search) admit(it *item, opened *pack.Reader) {
 	if it.failed = s.pinned+opened.Size() > room; !it.failed && opened.Len() == it.entry.Count {
 		s.pinned += opened.Size()
 		s.show(it, opened)
+	} else {
+		s.refreshFamily(it.family)
 	}
 }
 

@@ -78,7 +78,7 @@ type outpost struct {
 func (s *Search) followAnchors(it *item) {
 	for _, anchor := range it.entry.Anchors {
 		known := slices.ContainsFunc(s.outposts, func(o *outpost) bool { return o.box.Contains(anchor.Box) })
-		if known || len(s.law.Statuses()) == 0 || anchor.Box.Meets(s.query.Window) || !s.alive(it) {
+		if known || len(s.law.Statuses()) == 0 || anchor.Box.Meets(s.query.Window) {
 			continue
 		}
 		o := &outpost{box: anchor.Box}

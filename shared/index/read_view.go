@@ -13,9 +13,10 @@ import (
 
 // item is a pack that a search has met.
 type item struct {
-	entry *entry.Entry
-	cell  quadtree.Cell
-	name  string
+	entry  *entry.Entry
+	cell   quadtree.Cell
+	name   string
+	family *family
 	// wanted says that no sample has left it out.
 	wanted, loading, failed bool
 	pack                    *pack.Reader
@@ -69,7 +70,7 @@ type view struct {
 
 	items, shadowed []*item
 	byID            map[entry.ID]*item
-	families        map[entry.Family][]*item
+	families        map[entry.Family]*family
 	about           map[entry.ID][]*entry.Entry
 	versions        map[lineage]map[string]version
 	// heirs has the rewritten items under the ids of their earlier forms.
@@ -82,33 +83,36 @@ type view struct {
 func newView(query Query, law *rules.Rules) view {
 	return view{
 		window: query.Window, heights: query.Heights, final: !query.Watch, withHidden: query.Hidden, law: law,
-		byID: map[entry.ID]*item{}, families: map[entry.Family][]*item{}, about: map[entry.ID][]*entry.Entry{},
+		byID: map[entry.ID]*item{}, families: map[entry.Family]*family{}, about: map[entry.ID][]*entry.Entry{},
 		versions: map[lineage]map[string]version{}, heirs: map[entry.ID][]*item{}, subjects: map[subject]*followed{},
 	}
 }
 
-// take adds a cell's entries. It gives the new packs, and those that others have been deleted beside.
-func (v *view) take(cell quadtree.Cell, entries []*entry.Entry) (fresh, touched []*item) {
+// take adds a cell's entries. It gives the new packs, and the families that the entries bear on.
+func (v *view) take(cell quadtree.Cell, entries []*entry.Entry) (fresh []*item, touched []*family) {
+	met := map[*family]bool{}
+	touch := func(items ...*item) {
+		for _, it := range items {
+			if it != nil && !met[it.family] {
+				met[it.family], touched = true, append(touched, it.family)
+			}
+		}
+	}
 	for _, e := range entries {
 		switch {
 		case e.Kind == entry.Features:
-			it := &item{entry: e, cell: cell}
-			v.items, v.byID[e.ID()], fresh = append(v.items, it), it, append(fresh, it)
-			v.families[e.Family()] = append(v.families[e.Family()], it)
-			for _, id := range e.Replaces {
-				v.heirs[id] = append(v.heirs[id], it)
-			}
+			fresh = append(fresh, v.add(cell, e))
+			touch(v.byID[e.ID()])
 		case !e.HasObject():
 			v.about[e.Target] = append(v.about[e.Target], e)
-			if it := v.byID[e.Target]; it != nil {
-				touched = append(touched, v.families[it.entry.Family()]...)
-			}
-			touched = append(touched, v.heirs[e.Target]...)
+			touch(v.byID[e.Target])
+			touch(v.heirs[e.Target]...)
 		}
-		touched = append(touched, v.takeStatus(e)...)
+		touch(v.takeStatus(e)...)
 	}
-	for _, it := range touched {
-		v.refresh(it)
+	for _, f := range touched {
+		v.choose(f)
+		v.refreshFamily(f)
 	}
 	if len(v.about) > 0 {
 		v.unshadow()
@@ -116,13 +120,28 @@ func (v *view) take(cell quadtree.Cell, entries []*entry.Entry) (fresh, touched 
 	return fresh, touched
 }
 
+func (v *view) add(cell quadtree.Cell, e *entry.Entry) *item {
+	f := v.families[e.Family()]
+	if f == nil {
+		f = new(family)
+		v.families[e.Family()] = f
+	}
+	it := &item{entry: e, cell: cell, family: f}
+	v.items, v.byID[e.ID()], f.forms = append(v.items, it), it, append(f.forms, it)
+	for _, id := range e.Replaces {
+		v.heirs[id] = append(v.heirs[id], it)
+	}
+	return it
+}
+
 // unshadow shows the newer versions whose older ones have gone.
 func (v *view) unshadow() {
 	shadowed := v.shadowed
 	v.shadowed = nil
 	for _, it := range shadowed {
-		it.shadowed = false
-		v.refresh(it)
+		if it.shadowed = false; v.alive(it) {
+			v.refresh(it)
+		}
 	}
 }
 
@@ -155,7 +174,7 @@ func (v *view) erased(target *entry.Entry) bool {
 func (v *view) stands(it *item) bool { return v.barred(it.entry) != absent && !v.erased(it.entry) }
 
 // alive reports whether a pack may have anything to show.
-func (v *view) alive(it *item) bool { return v.current(it) == it }
+func (v *view) alive(it *item) bool { return it.family.current == it }
 
 // barred gives the best state that the map's rules allow an entry.
 func (v *view) barred(e *entry.Entry) state {
@@ -177,7 +196,7 @@ func (v *view) hiddenState() state {
 
 func (v *view) show(it *item, opened *pack.Reader) {
 	it.pack, it.shown = opened, make([]showing, opened.Len())
-	v.refreshFamily(it)
+	v.refreshFamily(it.family)
 }
 
 // states works out whether each of an entry's features should be shown.
@@ -208,23 +227,18 @@ func (v *view) states(target *entry.Entry, count int) []state {
 }
 
 func (v *view) refresh(it *item) {
-	if it.pack == nil || v.held || v.awaitsHeir(it) {
+	if it.pack == nil {
 		return
 	}
-	family := lineage{it.entry.Author, it.entry.Layer}
-	versions := v.versions[family]
+	line := lineage{it.entry.Author, it.entry.Layer}
+	versions := v.versions[line]
 	if versions == nil {
 		versions = map[string]version{}
-		v.versions[family] = versions
+		v.versions[line] = versions
 	}
 	states := make([]state, len(it.shown))
-	if heir := v.current(it); heir == it {
+	if v.alive(it) {
 		states = v.states(it.entry, len(states))
-		for _, other := range v.families[it.entry.Family()] {
-			v.inherit(it, other)
-		}
-	} else if heir != nil {
-		v.inherit(heir, it)
 	}
 	for i, state := range states {
 		was, due := it.shown[i], showing{state: state}

@@ -87,7 +87,9 @@ func (p *Peer) Replies(ctx context.Context, key string, hidden bool) (Thread, er
 
 // RepliesTo is Replies for all the features of an answer, which it gives in their order.
 func (p *Peer) RepliesTo(ctx context.Context, hits []index.Hit, hidden bool) ([]Thread, error) {
-	return ask(ctx, p, func(done func([]Thread, error)) { p.node.Index.Threads(hits, hidden, func(threads []Thread) { done(threads, nil) }) })
+	return ask(ctx, p, func(done func([]Thread, error)) {
+		p.node.Index.Threads(hits, hidden, func(threads []Thread) { done(threads, nil) })
+	})
 }
 
 // WatchReplies gives the replies to the feature with a key, and again on every change, until the

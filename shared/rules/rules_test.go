@@ -40,6 +40,8 @@ func TestABlockedAuthorMayOnlyDelete(t *testing.T) {
 func FuzzApply(f *testing.F) {
 	f.Add(ClosedNote, Note(true, Frontier{1: 2}))
 	f.Add(BlockNote(old), Note(true, nil))
+	f.Add(entry.ModeratorsNote, Replacement{Generation: 1, Written: Frontier{1: 2}, Upheld: []uint64{3, 4}}.Note())
+	f.Add(entry.SettingsNote, []byte("\x01"+`{"statuses":[{"id":"a","name":"A"}]}`))
 	f.Fuzz(func(t *testing.T, name string, object []byte) {
 		var r Rules
 		if r.Apply(name, object); r.Closed() && name != ClosedNote || len(r.Blocked()) > 0 && name == ClosedNote {

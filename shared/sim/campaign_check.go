@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -76,6 +77,9 @@ func (c *campaign) checkAgreement() {
 }
 
 func (c *campaign) judgeThread(id string, thread index.Thread) (texts []string) {
+	if thread.Reason != "" {
+		c.note(fmt.Errorf("the replies to feature %s are %s", id, thread.Reason))
+	}
 	for _, reply := range thread.Replies {
 		if slices.Contains(texts, reply.Text) || !slices.ContainsFunc(c.replies[id], func(w *word) bool { return w.text == reply.Text }) {
 			c.note(fmt.Errorf("feature %s has the reply %q twice, or from a replaced link", id, reply.Text))
@@ -119,9 +123,12 @@ func (w *world) findRemains(shown []geo.Feature) (found error) {
 		}
 	}
 	notary := entry.NewNotary(w.invitation, w.peers[0].author, w.verify)
+	var inSnapshot map[entry.ID]bool
+	searched := map[entry.ID]bool{}
 	searchRecords := func(where string, records [][]byte) {
 		for _, record := range records {
 			if e, object, err := journal.Decode(notary, record); err == nil {
+				searched[e.ID()] = true
 				search(where, e, object)
 			}
 		}
@@ -129,16 +136,22 @@ func (w *world) findRemains(shown []geo.Feature) (found error) {
 	w.await(w.peers[0], "a snapshot", func(done func(error)) {
 		w.peers[0].Keeper.Records(func(records [][]byte, err error) {
 			searchRecords("a new snapshot", records)
+			inSnapshot = maps.Clone(searched)
 			done(err)
 		})
 	})
 	for _, p := range w.peers {
 		for e := range p.Store.Entries {
 			search("a holder's memory", e, e.Inline)
+			if e.Coded() && p.Store.Entry(e.ID().RecordIn(e.Cells[0])) != nil && !inSnapshot[e.ID()] && p.Index.Rules().Admits(e) && e.Kind != entry.Note {
+				found = errors.New("a holder has fragments of something that the map no longer has")
+			}
 		}
 		searchRecords("a journal", slices.Concat(p.shelves[:]...))
 		seen := sightings.New(p.author.Public())
-		w.note(seen.Merge(notary, p.seen))
+		if p.seen != nil {
+			w.note(seen.Merge(notary, p.seen))
+		}
 		for _, e := range seen.All() {
 			search("a device's sightings", e, e.Inline)
 		}

@@ -272,8 +272,11 @@ func (c *chaos) heal() {
 	c.awaitSaved()
 	c.ask(4)
 	reader := c.anyPeer()
-	hits, _ := c.readAll(reader)
-	if keys := packsOf(hits); !c.poll(patience, func() bool { return c.fault != nil || c.redundant(reader, keys) }) {
+	// A pack may yet be rewritten, so each look starts with a query.
+	if !c.poll(patience, func() bool {
+		hits, _ := c.readAll(reader)
+		return c.fault != nil || c.redundant(reader, packsOf(hits))
+	}) {
 		c.note(errors.New("full redundancy has not come back"))
 	}
 }

@@ -16,7 +16,7 @@ import (
 )
 
 func TestChaosAndPosters(t *testing.T) {
-	for scenario, seeds := range map[string]uint64{"chaos": 40, "poster": 30, "kept": 20} {
+	for scenario, seeds := range map[string]uint64{"chaos": 40, "poster": 30, "kept": 20, "campaign": 20} {
 		t.Run(scenario, func(t *testing.T) {
 			t.Parallel()
 			var reports []Report
@@ -25,6 +25,9 @@ func TestChaosAndPosters(t *testing.T) {
 			}
 			if err := CheckFloor(reports); err != nil {
 				t.Error(err)
+			}
+			if scenario == "campaign" && !slices.ContainsFunc(reports, func(r Report) bool { return r.Figures[Forgeries] > 0 }) {
+				t.Error("no replaced link has been tried")
 			}
 		})
 	}

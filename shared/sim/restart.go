@@ -57,7 +57,12 @@ func (w *world) testify(asker *peer) (t testimony) {
 		return t
 	}
 	for _, p := range w.peers {
-		if p == asker || p.ready && w.events.Since(p.readyAt) > newsTime && (asker.Ring.Has(p.id) || p.Ring.Waiting() && p.Ring.Has(asker.id)) {
+		// A keeper's guest is ready long before it joins a ring, and its news takes as long from then.
+		joinedAt := p.readyAt
+		if w.service != nil {
+			joinedAt = max(joinedAt, p.aloneAt)
+		}
+		if p == asker || p.ready && w.events.Since(joinedAt) > newsTime && (asker.Ring.Has(p.id) || p.Ring.Waiting() && p.Ring.Has(asker.id)) {
 			t.witnesses = append(t.witnesses, maps.Clone(p.knows))
 		}
 	}

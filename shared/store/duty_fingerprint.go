@@ -1,7 +1,9 @@
 package store
 
 import (
+	"cmp"
 	"encoding/binary"
+	"iter"
 	"slices"
 
 	"github.com/quadring/quadring/shared/entry"
@@ -45,25 +47,25 @@ func (c *cell) fingerprint() uint64 {
 	return c.sum
 }
 
-// report fills in one page of the records that are wanted, with fingerprints if sum is set.
-func (s *Store) report(report *wire.Report, after uint64, wanted func(*record) bool, sum bool) {
+// fillPage lists those records that are wanted, which come in order of change. With sum it uses fingerprints.
+func fillPage(page *wire.Report, records iter.Seq[*record], wanted func(*record) bool, sum bool) {
 	small, summed := map[*cell]int{}, map[*cell]bool{}
-	for r := range s.since(after) {
+	for r := range records {
 		if sum && r.small() && wanted(r) {
 			small[r.cell]++
 		}
 	}
-	for r := range s.since(after) {
+	for r := range records {
 		switch c := r.cell; {
 		case !wanted(r):
 		case !r.small() || small[c] < max(fewestSummed, len(c.entries)/summedShare):
-			report.Holdings = append(report.Holdings, wire.Holding{ID: r.id, Held: r.reported()})
+			page.Holdings = append(page.Holdings, wire.Holding{ID: r.id, Held: r.reported()})
 		case !summed[c]:
 			summed[c] = true
-			report.Sums = append(report.Sums, wire.CellSum{Cell: c.path, Fingerprint: c.fingerprint()})
+			page.Sums = append(page.Sums, wire.CellSum{Cell: c.path, Fingerprint: c.fingerprint()})
 		}
-		if len(report.Holdings)+len(report.Sums) == wire.MaxHoldings {
-			report.Serial, report.More = r.serial, true
+		if len(page.Holdings)+len(page.Sums) == wire.MaxHoldings {
+			page.Serial, page.More = r.serial, true
 			return
 		}
 	}
@@ -73,13 +75,13 @@ func (s *Store) report(report *wire.Report, after uint64, wanted func(*record) b
 // partner is listing waits, since it will probably be the same after that.
 func (p *pull) compare(sums []wire.CellSum, then func()) {
 	sums = slices.DeleteFunc(sums, func(sum wire.CellSum) bool {
-		if c := p.cells[sum.Cell]; c != nil && c.fingerprint() == sum.Fingerprint || !p.keys.Has(KeyOf(sum.Cell)) {
+		if c := p.cells[sum.Cell]; c != nil && c.fingerprint() == sum.Fingerprint || !p.keys.Has(KeyOf(sum.Cell)) || p.listed[sum.Cell] {
 			return true
 		}
 		if p.beingListed[sum.Cell] || len(p.listing) == cellsListedAtOnce {
 			return false
 		}
-		p.beingListed[sum.Cell], p.listing = true, append(p.listing, sum.Cell)
+		p.beingListed[sum.Cell], p.listed[sum.Cell], p.listing = true, true, append(p.listing, sum.Cell)
 		return true
 	})
 	switch {
@@ -102,7 +104,14 @@ func (p *pull) stopListing() {
 }
 
 func (s *Store) onList(from mesh.Request, request *wire.Pull) {
-	report := wire.Report{Serial: s.serial}
-	s.report(&report, request.After, func(r *record) bool { return slices.Contains(request.Cells, r.cell.path) }, false)
-	s.mesh.Attest(from, &report)
+	var records []*record
+	for _, path := range slices.Compact(slices.Sorted(slices.Values(request.Cells))) {
+		if c := s.cells[path]; c != nil {
+			records = append(records, c.entries...)
+		}
+	}
+	slices.SortFunc(records, func(a, b *record) int { return cmp.Compare(a.serial, b.serial) })
+	page := wire.Report{Serial: s.serial}
+	fillPage(&page, slices.Values(records), func(r *record) bool { return r.serial > request.After }, false)
+	s.mesh.Attest(from, &page)
 }

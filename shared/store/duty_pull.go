@@ -25,7 +25,8 @@ type pull struct {
 	epoch   int
 	started time.Duration
 	keys    span.Set
-	// listing is the cells that it has asked for in full.
+	// listed is the cells that it has asked for in full, and listing those that it is waiting for.
+	listed  map[quadtree.Cell]bool
 	listing []quadtree.Cell
 	// refused is the keys for which something was turned away for lack of room.
 	refused span.Set
@@ -74,7 +75,7 @@ func (s *Store) pullDue() {
 			}
 			keys := p.shared.Union(p.offered)
 			p.pulling, p.due = true, false
-			pass := &pull{Store: s, from: p, epoch: p.epoch, started: now, keys: keys}
+			pass := &pull{Store: s, from: p, epoch: p.epoch, started: now, keys: keys, listed: map[quadtree.Cell]bool{}}
 			pass.ask(&wire.Pull{Known: keys.Intersect(p.known), Since: p.serial, Fresh: keys.Minus(p.known)}, pass.finish)
 		}
 	}
@@ -246,7 +247,7 @@ func (s *Store) onPull(from mesh.Request, request *wire.Pull) {
 	if len(request.Fresh) == 0 {
 		start = max(start, request.Since)
 	}
-	s.report(&report, start, func(r *record) bool {
+	fillPage(&report, s.since(start), func(r *record) bool {
 		return request.Fresh.Has(r.cell.key) || r.serial > request.Since && request.Known.Has(r.cell.key)
 	}, true)
 	s.mesh.Attest(from, &report)

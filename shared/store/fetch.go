@@ -10,14 +10,11 @@ import (
 	"github.com/quadring/quadring/shared/entry"
 	"github.com/quadring/quadring/shared/erasure"
 	"github.com/quadring/quadring/shared/identity"
-	"github.com/quadring/quadring/shared/internal/timing"
 	"github.com/quadring/quadring/shared/mesh"
 	"github.com/quadring/quadring/shared/wire"
 )
 
 const (
-	// HedgeAfter is how long a reader waits for a peer before asking another too.
-	HedgeAfter = timing.Hedge
 	// The windows bound the bytes on their way, for users and for repair.
 	userWindow       = 192 << 10
 	backgroundWindow = 128 << 10

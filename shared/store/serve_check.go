@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/quadring/quadring/shared/entry"
@@ -18,16 +19,15 @@ func (s *Store) onCheck(from mesh.Request, check *wire.Check) {
 	}
 	reply, size := wire.Checked{Verdict: s.verdictFor(from.From, key)}, 0
 	_, guest := s.shelf.Hosts(from.From)
+	var deletions, rulings []*entry.Entry
 	for _, id := range check.Records {
 		r := s.byID[id]
-		rulings := s.rulingsOn(check.Cell, id)
-		for len(rulings) > 0 && len(reply.Rulings) < wire.MaxBatch && size < replyBytes {
-			reply.Rulings, size, rulings = append(reply.Rulings, rulings[0].Bytes()), size+len(rulings[0].Bytes()), rulings[1:]
+		if r == nil {
+			deletions = append(deletions, s.deletionsOf(check.Cell, id)...)
+		} else if r.entry != nil {
+			rulings = append(rulings, s.rulingsOn(r)...)
 		}
 		switch {
-		// It may have been deleted, and the next audit will say so.
-		case r == nil && len(rulings) > 0:
-			reply.Verdict = wire.Repairing
 		case r == nil || r.lost || guest && r.entry != nil && !r.shelved:
 			reply.Lacking = append(reply.Lacking, id)
 		case r.repair != nil && !r.shelved && r.coded() && r.cell.key == key && reply.Verdict.Final() &&
@@ -35,23 +35,32 @@ func (s *Store) onCheck(from mesh.Request, check *wire.Check) {
 			reply.Verdict = wire.Repairing
 		}
 	}
+	for _, e := range slices.Concat(deletions, rulings) {
+		if len(reply.Rulings) < wire.MaxBatch && size < replyBytes {
+			reply.Rulings, size = append(reply.Rulings, e.Bytes()), size+len(e.Bytes())
+		}
+	}
 	s.mesh.Attest(from, &reply)
 }
 
-// rulingsOn gives what others have signed about a record. Of one that is not here, only the asker can tell which of them bind.
-func (s *Store) rulingsOn(path quadtree.Cell, id wire.RecordID) (rulings []*entry.Entry) {
-	c, target := s.cells[path], s.Entry(id)
-	if c == nil || len(c.about) == 0 {
+// deletionsOf gives a few of the tombstones for a record that is not here, those that are sure to bind first. Only the asker can tell of the others.
+func (s *Store) deletionsOf(path quadtree.Cell, id wire.RecordID) []*entry.Entry {
+	const few = 2
+	if s.cells[path] == nil {
 		return nil
 	}
-	if target == nil {
-		return slices.DeleteFunc(slices.Clone(c.about[id]), func(e *entry.Entry) bool {
-			return e.Kind != entry.Tombstone || len(e.Indices) > 0 || !s.cfg.Admits(e)
-		})
+	tombstones := slices.DeleteFunc(slices.Clone(s.cells[path].about[id]), func(e *entry.Entry) bool {
+		return e.Kind != entry.Tombstone || len(e.Indices) > 0 || !s.cfg.Admits(e)
+	})
+	slices.SortStableFunc(tombstones, func(a, b *entry.Entry) int { return cmp.Compare(b.Grant.Role, a.Grant.Role) })
+	return tombstones[:min(len(tombstones), few)]
+}
+
+// rulingsOn gives what moderators have signed about a record's entry.
+func (s *Store) rulingsOn(r *record) []*entry.Entry {
+	rulings := slices.Clone(r.cell.about[r.id])
+	for _, form := range r.entry.Replaces {
+		rulings = append(rulings, r.cell.about[form.RecordIn(r.cell.path)]...)
 	}
-	rulings = slices.Clone(c.about[id])
-	for _, form := range target.Replaces {
-		rulings = append(rulings, c.about[form.RecordIn(path)]...)
-	}
-	return slices.DeleteFunc(rulings, func(e *entry.Entry) bool { return e.Author == target.Author || !e.Binds(target) || !s.cfg.Admits(e) })
+	return slices.DeleteFunc(rulings, func(e *entry.Entry) bool { return e.Author == r.entry.Author || !e.Binds(r.entry) || !s.cfg.Admits(e) })
 }
