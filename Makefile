@@ -140,6 +140,7 @@ seeds:
 	go run ./shared/cmd/quadring sim chaos --seeds 10000
 	go run ./shared/cmd/quadring sim poster --seeds 10000
 	go run ./shared/cmd/quadring sim kept --seeds 10000
+	go run ./shared/cmd/quadring sim campaign --seeds 10000
 
 # A finding is made again only when the code has changed, and -j runs several at once.
 EXPERIMENTS = $(patsubst shared/sim/paper_%.go,%,$(filter-out %_test.go,$(wildcard shared/sim/paper_*.go)))

@@ -35,7 +35,9 @@
 //	expected   an entry that the root lists because it was seen once, and is missed
 //	presence   whether the ring has the map: here, deserted, missing and so on
 //	keeper     a peer with a lasting copy of a whole map; a keeper service's is appointed by the owner
-//	guest      a peer that reads from an appointed keeper and deposits its writes there, outside the ring
+//	guest      a peer that reads and writes from outside the ring: through an appointed keeper, or while it waits for its turn
+//	form       one signing of a pack; its author rewrites it to be rid of deleted features
+//	anchor     where a feature was first put, which is where its statuses and replies are
 //
 // # One write
 //

@@ -23,7 +23,7 @@ type Scenario struct {
 // Scenarios lists what can be run.
 var Scenarios = []Scenario{
 	{"steady", "a filled map and nothing wrong; measures idle traffic", 30, filled(playSteady)},
-	{"crowd", "all open the link at once, on one processor that takes 2 ms for each frame", 30, playCrowd},
+	{"crowd", "all open the link at once, and read and write, on one processor that takes 2 ms for each frame", 30, playCrowd},
 	{"loss", "three frames in a hundred vanish", 30, filled(playLoss)},
 	{"liar", "one holder omits entries, lies about flags and forges fragments", 30, filled(playLiar)},
 	{"join", "ten peers join in turn; measures the bytes moved", 30, filled(playJoin)},
