@@ -16,10 +16,11 @@ import (
 )
 
 const (
-	// MaxReplyRunes bounds a reply's text, and MaxReplies those that a report shows.
+	// MaxReplyRunes bounds a reply's text.
 	MaxReplyRunes = 1000
-	MaxReplies    = 500
-	maxTurn       = 1 << 30
+	// MaxReplies bounds those that a report shows.
+	MaxReplies = 500
+	maxTurn    = 1 << 30
 	// lastSecond is the end of the year 9999.
 	lastSecond   = 253402300799
 	replyVersion = 1

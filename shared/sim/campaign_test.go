@@ -232,7 +232,7 @@ func attach(w *world, p *peer, name string) (properties string) {
 
 func TestOnAKeptMapADeletedReportAndItsPhotosLeaveEveryoneThoughTheyNeverMeet(t *testing.T) {
 	var organiser *device
-	w := keptMap(t, func(w *world, p *peer) { organiser = p.device })
+	w := keptMap(t, func(_ *world, p *peer) { organiser = p.device })
 	disk := w.service.disk
 	visit := func(d *device, errand func(*peer)) *device {
 		p := w.join(d)
