@@ -13,6 +13,7 @@ import (
 	"github.com/quadring/quadring/shared/format/photo"
 	"github.com/quadring/quadring/shared/format/unpack"
 	"github.com/quadring/quadring/shared/format/xlsx"
+	"github.com/quadring/quadring/shared/geo"
 )
 
 // Limits on an exported zip, whose photos are unpacked one at a time and so count towards no other.
@@ -110,6 +111,12 @@ func (s Source) openExport(archive *unpack.Zip, folder string) (sources []Source
 	} else if lacking != nil {
 		sources[0].warn("the archive lacks the files of these layers: %s", listed(lacking))
 	}
+	for _, name := range described.Replies {
+		known[strings.ToLower(folder+name)] = true
+	}
+	if len(described.Replies) > 0 {
+		sources[0].warn("the replies in %s are not imported, since only their authors can sign them", listed(described.Replies))
+	}
 	left := slices.DeleteFunc(slices.Clone(archive.Names), func(name string) bool {
 		name = strings.ToLower(name)
 		return isWorkbook || known[name] || strings.HasPrefix(name, strings.ToLower(folder)+manifest.PhotoFolder) || slices.Contains(clutter, path.Base(name))
@@ -128,7 +135,8 @@ func (r *reading) exportedSheet(book *xlsx.Workbook) (*xlsx.Sheet, error) {
 	}
 	var added []string
 	for _, sheet := range book.Sheets {
-		if !slices.ContainsFunc(r.source.origin.whole.Parts, func(part manifest.Part) bool { return part.Sheet == sheet.Name }) {
+		whole, isIn := r.source.origin.whole, func(part manifest.Part) bool { return part.Sheet == sheet.Name }
+		if !slices.ContainsFunc(whole.Parts, isIn) && !slices.Contains(whole.Replies, sheet.Name) {
 			added = append(added, sheet.Name)
 		}
 	}
@@ -162,6 +170,20 @@ func (r *reading) restoreValues() {
 			members = append(append(members, batch.Key(name)...), kinds[name].Restore(value)...)
 		}
 		r.out.Features[i].Properties = batch.Object(members)
+	}
+}
+
+func (o *origin) hasStatuses() bool {
+	return slices.ContainsFunc(o.Columns, func(column manifest.Column) bool { return column.Kind == manifest.Statuses })
+}
+
+func (r *reading) warnOfStatuses() {
+	hasOne := func(f geo.Feature) bool {
+		_, has := f.Property(manifest.Status)
+		return has
+	}
+	if r.source.origin.hasStatuses() && slices.ContainsFunc(r.Features, hasOne) {
+		r.out.Warn("only a moderator can set a status, so a map gets the column %q as the ordinary property %q", manifest.Status, manifest.ExportedStatus)
 	}
 }
 

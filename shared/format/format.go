@@ -163,6 +163,7 @@ func (r *reading) read() error {
 	if err := r.finish(); err != nil {
 		return err
 	}
+	r.warnOfStatuses()
 	return r.findPhotos()
 }
 

@@ -37,6 +37,12 @@ func (d Dataset) Into(m export.Map, layer export.Form, present []geo.Feature) (r
 	properties, photoColumns := map[string]string{}, map[string]bool{}
 	var taken batch.Names
 	for _, column := range d.origin.Columns {
+		if column.Kind == manifest.Statuses {
+			properties[column.Name] = taken.Unique(manifest.ExportedStatus)
+			continue
+		} else if column.Property == manifest.OwnStatus && d.origin.hasStatuses() {
+			column.Property = manifest.Status
+		}
 		property := column.Property
 		if !sameMap || layer.ID != d.origin.ID {
 			property = propertyFor(column, layer, d.origin.Columns)

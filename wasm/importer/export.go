@@ -24,11 +24,24 @@ func (a mapArguments) described() export.Map {
 	return export.Map{ID: a.ID, Forms: export.ParseForms(a.Layers)}
 }
 
+// followUp is the names of a map's statuses, and the replies as the JavaScript API gives them.
+type followUp struct {
+	Statuses export.Statuses
+	Threads  []struct {
+		Layer, ID, Author string
+		Thread            struct {
+			Replies  []export.Reply
+			Complete bool
+		}
+	}
+}
+
 type exportArguments struct {
-	Format  string
-	Names   []string
-	Options export.Options
-	Map     mapArguments
+	Format   string
+	Names    []string
+	Options  export.Options
+	Map      mapArguments
+	FollowUp followUp
 }
 
 // write exports layers that come as GeoJSON. The page gets the file piece by piece, and is asked for each photo.
@@ -45,7 +58,10 @@ func write(call bridge.Call, a exportArguments) (any, error) {
 		}
 	}
 	m := a.Map.described()
-	m.Progress, m.Time = progress, time.Now()
+	m.Statuses, m.Progress, m.Time = a.FollowUp.Statuses, progress, time.Now()
+	for _, t := range a.FollowUp.Threads {
+		m.Threads = append(m.Threads, export.Thread{Layer: t.Layer, ID: t.ID, Author: t.Author, Replies: t.Thread.Replies, Incomplete: !t.Thread.Complete})
+	}
 	m.Photo = func(reference string) ([]byte, error) {
 		answer := ask(call, "attachment", reference)
 		if answer.Type() == js.TypeString {

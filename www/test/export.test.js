@@ -170,3 +170,35 @@ test("a zip with photos is saved by way of the disk, can be cancelled, and comes
   await page.waitForFunction(() => document.querySelector("section.panel img")?.naturalWidth > 0);
   await review(page, "import-zip-report");
 });
+
+test("a zip has the statuses and replies, and its import says that they do not come back", async () => {
+  await page.evaluate(async () => {
+    const { quadring } = window;
+    await quadring.create({ title: "Lamps" });
+    await quadring.configure({ title: "Lamps", statuses: [{ id: "done", name: "Fixed" }] });
+    const geometry = { type: "Point", coordinates: [8, 47] };
+    await quadring.put(
+      [1, 2].map((id) => ({ type: "Feature", id, geometry, properties: {} })),
+      { layer: "lamps" },
+    );
+    const { key } = (await quadring.query({})).features.find(({ id }) => id === 2).quadring;
+    await quadring.setStatus([key], "done");
+    await quadring.reply(key, "New bulb");
+    const { threads } = quadring;
+    quadring.threads = async (question) =>
+      (await threads(question)).map((one) => ({ ...one, thread: { ...one.thread, complete: false } }));
+  });
+  await fromMenu(page, "Export");
+  await choose("Format", "zip");
+  const path = await savedAs();
+  await sees(panel(page).getByRole("alert"), "Not all the replies to 1 item could be read");
+  if (onPath("ogrinfo")) {
+    const read = (name) => String(execFileSync("ogrinfo", ["-al", `/vsizip/${path}/${name}`]));
+    assert.match(read("lamps.csv"), /feature_id \(String\) = 2\s+status \(String\) = Fixed/);
+    assert.match(read("replies.csv"), /feature_id \(String\) = 2.*= owner\s+text \(String\) = New bulb/s);
+  }
+  await fromMenu(page, "Add a file");
+  await page.getByLabel("Choose files").setInputFiles(path);
+  await sees(panel(page), "the replies in replies.csv are not imported");
+  await sees(panel(page), "status (exported)");
+});

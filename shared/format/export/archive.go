@@ -24,6 +24,7 @@ type archive struct {
 	layers      []named
 	photos      *album
 	parts       []manifest.Part
+	replies     []string
 	report      Report
 	done, total int
 }
@@ -44,12 +45,12 @@ func writeArchive(ctx context.Context, w io.Writer, options Options, m Map, laye
 	if filled == nil {
 		filled = []Layer{{}}
 	}
-	a.layers = m.Forms.name(filled)
+	a.layers = m.name(filled)
 	a.photos = newAlbum(a.layers)
 	if err := fill(a); err != nil {
 		return Report{}, err
 	}
-	described := manifest.Manifest{Version: manifest.Version, Map: manifest.Mark(m.ID), Parts: a.parts}
+	described := manifest.Manifest{Version: manifest.Version, Map: manifest.Mark(m.ID), Parts: a.parts, Replies: a.replies}
 	if err := a.put(manifest.Name, zip.Deflate, described.Bytes()); err != nil {
 		return Report{}, err
 	}

@@ -114,15 +114,18 @@ type Report struct {
 	Photos      int       `json:"photos"`
 	NamedPhotos int       `json:"namedPhotos"`
 	Missing     []Missing `json:"missing,omitempty"`
+	// Replies counts those in the file, and IncompleteThreads the features that may have more.
+	Replies           int `json:"replies"`
+	IncompleteThreads int `json:"incompleteThreads"`
 }
 
 // WriteMap is WriteWith for the features of a map, which has names and photos for them.
 func (f Format) WriteMap(ctx context.Context, w io.Writer, options Options, m Map, layers ...Layer) (Report, error) {
-	if f.IsArchive() {
+	if layers = m.Statuses.inLayers(layers, f.Name == "csv"); f.IsArchive() {
 		return writeArchive(ctx, w, options, m, layers, f.fill)
 	}
 	if options.Names {
-		all := m.Forms.name(layers)
+		all := m.name(layers)
 		layers = make([]Layer, len(all))
 		for i, layer := range all {
 			var change func(manifest.Column, []byte) []byte

@@ -12,8 +12,11 @@ import (
 // Map is what a file may tell of a map beside its features. Each part is optional.
 type Map struct {
 	// ID lets an import see that a file is back in the map that it came from.
-	ID    string
-	Forms Forms
+	ID       string
+	Forms    Forms
+	Statuses Statuses
+	// Threads go into a zip or a workbook.
+	Threads []Thread
 	// Photo gets an attachment. Several calls may run at once.
 	Photo func(reference string) ([]byte, error)
 	// Progress counts the photos and rows of a zip or a workbook.

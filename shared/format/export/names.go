@@ -19,7 +19,8 @@ type named struct {
 }
 
 // name gives each layer its name, in the order of the settings, and then the others.
-func (f Forms) name(layers []Layer) (all []named) {
+func (m Map) name(layers []Layer) (all []named) {
+	f := m.Forms
 	var forms []string
 	for _, form := range f {
 		forms = append(forms, form.Name)
@@ -33,7 +34,7 @@ func (f Forms) name(layers []Layer) (all []named) {
 		if !found {
 			form.Name = names.claim(form.Name)
 		}
-		all = append(all, named{manifest.Part{ID: form.ID, Name: form.Name, Columns: form.columns(layer.Features)}, layer.Features})
+		all = append(all, named{manifest.Part{ID: form.ID, Name: form.Name, Columns: form.columns(layer.Features, len(m.Statuses) > 0)}, layer.Features})
 	}
 	slices.SortStableFunc(all, func(a, b named) int { return places[a.ID] - places[b.ID] })
 	return all
@@ -47,8 +48,8 @@ func QuestionOf(property string) (question, suffix string) {
 	return property, ""
 }
 
-// columns lists the form's questions, and then the other properties as they are met.
-func (form Form) columns(features []geo.Feature) (columns []manifest.Column) {
+// columns lists the form's questions, then the other properties as they are met, and last the status.
+func (form Form) columns(features []geo.Feature, withStatus bool) (columns []manifest.Column) {
 	var met []string
 	seen := map[string]*survey{}
 	for _, feature := range features {
@@ -65,6 +66,11 @@ func (form Form) columns(features []geo.Feature) (columns []manifest.Column) {
 		}
 		columns = append(columns, manifest.Column{Property: property, Label: label, Kind: seen[property].kind()})
 		delete(seen, property)
+	}
+	names := newNamer(numbered, table.LeadHeaders...)
+	if withStatus {
+		form = form.besideStatus()
+		delete(seen, names.claim(manifest.Status))
 	}
 	asked := map[string]bool{}
 	for _, field := range form.Fields {
@@ -84,13 +90,15 @@ func (form Form) columns(features []geo.Feature) (columns []manifest.Column) {
 		}
 	}
 	// A label gives way to a property of that very name, such as "time".
-	names := newNamer(numbered, table.LeadHeaders...)
 	for _, labelled := range []bool{false, true} {
 		for i, column := range columns {
 			if (column.Label != "") == labelled {
 				columns[i].Name = names.claim(cmp.Or(column.Label, column.Property, "(no name)"))
 			}
 		}
+	}
+	if withStatus {
+		columns = append(columns, manifest.Column{Name: manifest.Status, Property: manifest.Status, Kind: manifest.Statuses})
 	}
 	return columns
 }

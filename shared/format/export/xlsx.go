@@ -2,6 +2,7 @@ package export
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/quadring/quadring/shared/format/internal/sheets"
 	"github.com/quadring/quadring/shared/format/table"
@@ -16,7 +17,7 @@ type Sheets struct {
 	Names []string `json:"names"`
 }
 
-// fillWorkbook gives each layer a sheet, or as many as its rows need.
+// fillWorkbook gives each layer a sheet, or as many as its rows need, and then the replies.
 func fillWorkbook(a *archive) error {
 	book := sheets.Workbook{Create: a.create}
 	for _, layer := range a.layers {
@@ -33,6 +34,14 @@ func fillWorkbook(a *archive) error {
 		if len(names) > 1 || names[0] != wanted {
 			a.report.Sheets = append(a.report.Sheets, Sheets{wanted, names})
 		}
+	}
+	header, rows := a.tabulateReplies()
+	for some := range slices.Chunk(rows, sheetRows) {
+		name, err := book.Add(repliesName, table.Grid{Header: header, Rows: slices.Values(some)})
+		if err != nil {
+			return err
+		}
+		a.replies = append(a.replies, name)
 	}
 	a.report.Overflow, a.report.Cut, a.report.NamedPhotos = book.Cut, book.Cut.LongCells > 0, len(a.photos.references)
 	return book.Finish()

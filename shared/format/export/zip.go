@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"slices"
 
 	"github.com/quadring/quadring/shared/format/internal/manifest"
 	"github.com/quadring/quadring/shared/format/table"
@@ -20,8 +21,15 @@ func fillZip(a *archive) (err error) {
 		return err
 	}
 	a.report.Photos = len(a.photos.references) - len(a.report.Missing)
-	for i, stem := range fileStems(a.layers) {
+	stems := fileStems(a.layers)
+	for i, stem := range stems {
 		if err := a.addFiles(a.layers[i], stem); err != nil {
+			return err
+		}
+	}
+	if header, rows := a.tabulateReplies(); rows != nil {
+		a.replies = []string{newNamer(dashed, stems...).claim(repliesName) + ".csv"}
+		if _, err := a.addTable(a.replies[0], table.Grid{Header: header, Rows: slices.Values(rows)}); err != nil {
 			return err
 		}
 	}
@@ -35,28 +43,34 @@ func fillZip(a *archive) (err error) {
 	return a.put(manifest.MissingName, zip.Deflate, list)
 }
 
-func (a *archive) addFiles(layer named, stem string) error {
-	part, sum := layer.Part, crc32.NewIEEE()
-	part.Table, part.GeoJSON = stem+".csv", stem+".geojson"
-	file, err := a.create(part.Table, zip.Deflate)
+func (a *archive) addTable(name string, grid table.Grid) (checksum uint32, err error) {
+	file, err := a.create(name, zip.Deflate)
 	if err != nil {
-		return err
+		return 0, err
 	}
+	sum := crc32.NewIEEE()
 	out := bufio.NewWriterSize(io.MultiWriter(file, sum), 64<<10)
-	overflow := a.options.WriteGrid(out, a.counted(table.NewGrid(layer.forTable(a.photos), layer.header())))
-	if err := out.Flush(); err != nil {
-		return err
-	}
+	overflow := a.options.WriteGrid(out, grid)
 	a.report.LongCells += overflow.LongCells
 	a.report.LongColumn = cmp.Or(a.report.LongColumn, overflow.LongColumn)
 	a.report.ExtraRows += overflow.ExtraRows
-	part.TableCRC = sum.Sum32()
-	a.parts = append(a.parts, part)
+	err = out.Flush()
+	return sum.Sum32(), err
+}
 
-	if file, err = a.create(part.GeoJSON, zip.Deflate); err != nil {
+func (a *archive) addFiles(layer named, stem string) (err error) {
+	part := layer.Part
+	part.Table, part.GeoJSON = stem+".csv", stem+".geojson"
+	if part.TableCRC, err = a.addTable(part.Table, a.counted(table.NewGrid(layer.forTable(a.photos), layer.header()))); err != nil {
 		return err
 	}
-	out.Reset(file)
+	a.parts = append(a.parts, part)
+
+	file, err := a.create(part.GeoJSON, zip.Deflate)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(file, 64<<10)
 	writeCollection(out, layer.rewritten(a.photos.fileOf))
 	return out.Flush()
 }

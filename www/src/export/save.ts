@@ -5,7 +5,7 @@
 
 import { signal } from "@preact/signals";
 import type { Question } from "../api.ts";
-import { type Exported, type ExportOptions, Importer, type Request } from "../import/importer.ts";
+import { type Exported, type ExportOptions, type FollowUp, Importer, type Request } from "../import/importer.ts";
 import { work } from "../import/progress.ts";
 import { holdPage } from "../offline/unsaved.ts";
 import { fileName, onMove } from "../state/map.ts";
@@ -52,7 +52,15 @@ async function save(format: Format, questions: () => Promise<Question[]>, option
     const texts = [];
     for (const question of asked) texts.push(new Blob([await importer.until(window.quadring.geojson(question))]));
     const ids = asked.map(({ layer }) => layer ?? "");
-    const report = await importer.export(format, { ...dialects[dialect.value], ...options }, ids, texts, serve);
+    const followUp = await importer.until(followUpOf(format === "zip" || format === "xlsx" ? asked : []));
+    const report = await importer.export(
+      format,
+      { ...dialects[dialect.value], ...options },
+      ids,
+      texts,
+      followUp,
+      serve,
+    );
     download(name, await importer.until(spool.finish(mediaTypes[format])));
     return warningOf(report);
   } catch (error) {
@@ -65,9 +73,22 @@ async function save(format: Format, questions: () => Promise<Question[]>, option
   }
 }
 
-function warningOf({ longCells, longColumn, extraRows, cut, sheets = [], missing }: Exported): string {
+async function followUpOf(questions: Question[]): Promise<FollowUp> {
+  const threads = await Promise.all(questions.map((question) => window.quadring.threads(question)));
+  let statuses: string[] = [];
+  // It calls back at once, with the list that the answers' statuses come from.
+  const stop = window.quadring.watchMap(({ settings }) => {
+    statuses = settings.statuses?.map(({ name }) => name) ?? [];
+  });
+  stop();
+  return { statuses, threads: threads.flat() };
+}
+
+function warningOf(report: Exported): string {
+  const { longCells, longColumn, extraRows, cut, sheets = [], missing, incompleteThreads } = report;
   const sentences = [];
   if (missing) sentences.push(t("missing", { count: missing.length }));
+  if (incompleteThreads) sentences.push(t("missingReplies", { count: incompleteThreads }));
   if (longCells) sentences.push(t(cut ? "cutCells" : "longCells", { count: longCells, column: longColumn }));
   if (extraRows) sentences.push(t("extraRows", { count: extraRows }));
   if (longCells || extraRows) sentences.push(t(cut ? "zipIsWhole" : "fileIsWhole"));

@@ -31,6 +31,8 @@ export const catalogues = {
     noRoom: "The browser has no room for the file. Save one layer or a smaller area, or use the command line.",
     missing:
       "{count} photo could not be read and is not in the zip. Its file missing-photos.txt says why.|{count} photos could not be read and are not in the zip. Its file missing-photos.txt lists them.",
+    missingReplies:
+      "Not all the replies to {count} item could be read. The table of replies says which.|Not all the replies to {count} items could be read. The table of replies says which.",
     cutCells:
       "{count} cell is too long for Excel and was cut short, in the column “{column}”.|{count} cells are too long for Excel and were cut short, the first in the column “{column}”.",
     zipIsWhole: "A zip or GeoJSON has everything.",
@@ -80,6 +82,8 @@ export const catalogues = {
       "El navegador no tiene espacio para el archivo. Guarda una sola capa o una zona menor, o usa la línea de comandos.",
     missing:
       "{count} foto no se pudo leer y no está en el zip. Su archivo missing-photos.txt explica por qué.|{count} fotos no se pudieron leer y no están en el zip. Su archivo missing-photos.txt las enumera.",
+    missingReplies:
+      "No se pudieron leer todas las respuestas a {count} elemento. La tabla de respuestas indica cuál.|No se pudieron leer todas las respuestas a {count} elementos. La tabla de respuestas indica cuáles.",
     cutCells:
       "{count} celda es demasiado larga para Excel y se ha recortado, en la columna «{column}».|{count} celdas son demasiado largas para Excel y se han recortado, la primera en la columna «{column}».",
     zipIsWhole: "Un zip o un GeoJSON lo contiene todo.",
@@ -130,6 +134,8 @@ export const catalogues = {
       "Der Browser hat keinen Platz für die Datei. Speichere eine Ebene oder einen kleineren Ausschnitt, oder nutze die Kommandozeile.",
     missing:
       "{count} Foto war nicht lesbar und fehlt im Zip. Die Datei missing-photos.txt darin nennt den Grund.|{count} Fotos waren nicht lesbar und fehlen im Zip. Die Datei missing-photos.txt darin nennt sie.",
+    missingReplies:
+      "Zu {count} Eintrag waren nicht alle Antworten lesbar. Die Tabelle der Antworten nennt ihn.|Zu {count} Einträgen waren nicht alle Antworten lesbar. Die Tabelle der Antworten nennt sie.",
     cutCells:
       "{count} Zelle ist zu lang für Excel und wurde gekürzt, in der Spalte „{column}“.|{count} Zellen sind zu lang für Excel und wurden gekürzt, die erste in der Spalte „{column}“.",
     zipIsWhole: "Ein Zip oder GeoJSON enthält alles.",
@@ -177,6 +183,7 @@ export const catalogues = {
     busy: "另一个文件仍在处理中。",
     noRoom: "浏览器没有足够空间存放该文件。请只保存一个图层或较小的范围，或使用命令行。",
     missing: "有 {count} 张照片无法读取，未包含在 zip 中，详见其中的 missing-photos.txt。",
+    missingReplies: "有 {count} 项的回复未能全部读取，详见回复表。",
     cutCells: "有 {count} 个单元格超出 Excel 的长度限制，已被截断，第一个位于“{column}”列。",
     zipIsWhole: "Zip 或 GeoJSON 包含完整内容。",
     sheetRenamed: "Excel 不允许使用名称“{layer}”，因此该工作表名为“{sheets}”。",

@@ -1,7 +1,7 @@
 /** The importer module (wasm/importer), in a worker of its own. Stopping the worker cancels its work and frees its memory. */
 
 import type { Geometry } from "geojson";
-import type { BBox, LonLat, MapInfo } from "../api.ts";
+import type { BBox, LonLat, MapInfo, Peer } from "../api.ts";
 import { failure } from "../peer/bridge.ts";
 import { mapId, settings } from "../state/map.ts";
 import workerUrl from "./worker.ts?worker";
@@ -61,6 +61,12 @@ export type Request = { kind: "piece"; buffers: [Uint8Array<ArrayBuffer>] } | { 
 
 export type ExportOptions = Partial<Record<"semicolons" | "decimalComma" | "rewind" | "names", boolean>>;
 
+/** The names of the map's statuses, and the replies for a zip or a workbook. */
+export interface FollowUp {
+  statuses: string[];
+  threads: Awaited<ReturnType<Peer["threads"]>>;
+}
+
 /** What the user should know of a file that has been written. */
 export interface Exported {
   /** What Excel will not hold. With `cut`, the file itself has the long cells cut short. */
@@ -71,6 +77,8 @@ export interface Exported {
   /** For each layer that did not get one sheet of its own name. */
   sheets?: { layer: string; names: string[] }[];
   missing?: { file: string; cause: string }[];
+  /** The features that may have more replies than the file has. */
+  incompleteThreads: number;
 }
 
 /** What becomes one layer: a data set, or all the photos. */
@@ -125,8 +133,8 @@ export class Importer {
   }
 
   /** Takes one GeoJSON text for each layer's id. */
-  export(format: string, options: ExportOptions, names: string[], layers: Blob[], serve: Serve) {
-    return this.#call<Exported>("export", { format, options, names, map: thisMap() }, layers, serve);
+  export(format: string, options: ExportOptions, names: string[], layers: Blob[], followUp: FollowUp, serve: Serve) {
+    return this.#call<Exported>("export", { format, options, names, followUp, map: thisMap() }, layers, serve);
   }
 
   /** Fails every call, now and later. */

@@ -19,6 +19,15 @@ const (
 	MissingPrefix = "missing: "
 )
 
+// The properties that have to do with a status.
+const (
+	// Status has the one that a moderator has set, and OwnStatus what an author has written under that name.
+	Status    = "status"
+	OwnStatus = "status (own)"
+	// ExportedStatus has it after an import, where it must not pass for a moderator's word.
+	ExportedStatus = "status (exported)"
+)
+
 // Version is that of the files written now.
 const Version = 1
 
@@ -34,6 +43,8 @@ type Manifest struct {
 	// Map is the Mark of the map that it came from.
 	Map   string `json:"map,omitempty"`
 	Parts []Part `json:"layers"`
+	// Replies names the table of replies in a zip, or its sheets in a workbook.
+	Replies []string `json:"replies,omitempty"`
 }
 
 // Part is a layer's files in a zip, or one of its sheets in a workbook.
@@ -68,6 +79,8 @@ const (
 	Lists Kind = "lists"
 	// Values are JSON that no cell has a type for, such as an object or an integer of 16 digits.
 	Values Kind = "values"
+	// Statuses were set by moderators.
+	Statuses Kind = "statuses"
 )
 
 // Mark tells maps apart without giving away their ids, by which a relay knows them.
