@@ -91,3 +91,66 @@ func ExamplePeer_Watch() {
 	fmt.Println((<-added).ID().Text)
 	// Output: linden
 }
+
+// withLinden gives an owner whose map has one feature, and that feature's key.
+func withLinden(ctx context.Context, settings peer.Settings) (p *peer.Peer, key string) {
+	invitation, err := peer.NewMap(relay, settings)
+	check(err)
+	p = join(ctx, invitation)
+	check(p.Configure(ctx, settings))
+	features, err := peer.ParseGeoJSON([]byte(linden))
+	check(err)
+	_, err = p.Put(ctx, features, peer.PutOptions{})
+	check(err)
+	found, err := p.AskAll(ctx, peer.Question{})
+	check(err)
+	return p, found.Hits[0].Key()
+}
+
+// A status reads as a property, and leaves what the author wrote as it was.
+func ExamplePeer_SetStatus() {
+	ctx := context.Background()
+	p, key := withLinden(ctx, peer.Settings{Statuses: []peer.ReportStatus{{ID: "done", Name: "Pruned"}}})
+	defer p.Close()
+	check(p.SetStatus(ctx, []string{key}, "done"))
+
+	found, err := p.AskAll(ctx, peer.Question{})
+	check(err)
+	fmt.Printf("%s %s\n", found.Hits[0].Feature().Properties, found.Hits[0].AsWritten().Properties)
+	// Output: {"status":"Pruned"} {}
+}
+
+// Members answer a feature, and can take an answer back.
+func ExamplePeer_Reply() {
+	ctx := context.Background()
+	p, key := withLinden(ctx, peer.Settings{})
+	defer p.Close()
+	check(p.Reply(ctx, key, "It is an elm."))
+	check(p.Reply(ctx, key, "It is in bloom."))
+
+	thread, err := p.Replies(ctx, key, false)
+	check(err)
+	check(p.RemoveReply(ctx, thread.Replies[0].Key))
+	thread, err = p.Replies(ctx, key, false)
+	check(err)
+	for _, reply := range thread.Replies {
+		fmt.Println(reply.Text)
+	}
+	// Output: It is in bloom.
+}
+
+// An owner takes back a link that has leaked, and hands out the new one.
+func ExamplePeer_ReplaceLink() {
+	ctx := context.Background()
+	p, _ := withLinden(ctx, peer.Settings{})
+	defer p.Close()
+	leaked, err := p.Invitation().As(peer.Contributor)
+	check(err)
+
+	renewed, err := p.ReplaceLink(ctx, peer.Contributor)
+	check(err)
+	inForce, err := p.Invitation().As(peer.Contributor)
+	check(err)
+	fmt.Println(inForce.Link() == leaked.Link(), inForce.Link() == renewed.Link())
+	// Output: false true
+}
