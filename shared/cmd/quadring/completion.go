@@ -30,7 +30,7 @@ func complete(command *cobra.Command) {
 			cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, directive)))
 		}
 	}
-	if command.ValidArgs != nil {
+	if command.ValidArgs != nil || command.ValidArgsFunction != nil {
 		return
 	}
 	command.ValidArgsFunction = func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
@@ -38,5 +38,15 @@ func complete(command *cobra.Command) {
 			return nil, cobra.ShellCompDirectiveNoFileComp
 		}
 		return nil, cobra.ShellCompDirectiveDefault
+	}
+}
+
+// completeAfterLink offers the words that may follow a command's link.
+func completeAfterLink(words ...string) cobra.CompletionFunc {
+	return func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+		if len(args) != 1 {
+			return nil, cobra.ShellCompDirectiveNoFileComp
+		}
+		return words, cobra.ShellCompDirectiveNoFileComp
 	}
 }

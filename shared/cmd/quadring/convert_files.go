@@ -11,7 +11,6 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -169,7 +168,9 @@ func (r *fileReader) report(name string, set format.Dataset) {
 }
 
 func counted(count int, noun string) string {
-	if count != 1 {
+	if count != 1 && noun == "reply" {
+		noun = "replies"
+	} else if count != 1 {
 		noun += "s"
 	}
 	return fmt.Sprint(count, " ", noun)
@@ -180,16 +181,6 @@ func summary(features, photos int) string {
 		return counted(features, "feature")
 	}
 	return counted(features, "feature") + " and " + counted(photos, "photo")
-}
-
-// printable keeps a file's text from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
 }
 
 // loadWithCompanions also reads what lies beside each file and belongs with it.

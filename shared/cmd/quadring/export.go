@@ -20,7 +20,7 @@ func init() { register(exportCommand) }
 func exportCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "export LINK", Short: "Write a map, or part of it, as GeoJSON, CSV, xlsx, GPX, KML, or a zip with its photos", Args: cobra.ExactArgs(1),
-		Example: "  quadring export LINK -o map.zip   # tables, GeoJSON and photos\n  quadring export LINK -o map.geojson\n" +
+		Example: "  quadring export LINK -o map.zip   # tables, GeoJSON, photos and replies\n  quadring export LINK -o map.geojson\n" +
 			"  quadring export LINK --bbox 24,60,25,61 --layer trees -o trees.xlsx",
 	}
 	selected, out := selectionFlags(command.Flags()), outputFlags(command.Flags())
@@ -39,8 +39,11 @@ func exportCommand() *cobra.Command {
 		return withMapOrCopy(ctx, args[0], func(p *peer.Peer) error {
 			hits, err := readForExport(ctx, p, q)
 			var m export.Map
-			if err == nil && (format.IsArchive() || out.options.Names) {
+			if err == nil && (format.IsArchive() || out.options.Names || p.Configured()) {
 				m, err = describe(ctx, p)
+			}
+			if err == nil && format.IsArchive() {
+				m.Threads, err = readThreads(ctx, p, hits, q.Hidden)
 			}
 			if err != nil {
 				return fmt.Errorf("nothing was written: %w", err)
@@ -50,8 +53,12 @@ func exportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(os.Stderr, "exported %s\n", summary(len(hits), report.Photos))
-			return missingPhotos(report.Missing)
+			what := summary(len(hits), report.Photos)
+			if report.Replies > 0 {
+				what += ", with " + counted(report.Replies, "reply")
+			}
+			fmt.Fprintf(os.Stderr, "exported %s\n", what)
+			return errors.Join(missingPhotos(report.Missing), missingReplies(report.IncompleteThreads))
 		})
 	}
 	return command
@@ -71,14 +78,21 @@ func readForExport(ctx context.Context, p *peer.Peer, q peer.Question) (hits []i
 	return found.Hits, err
 }
 
-var errMissingPhotos = errors.New("the zip is written, but is incomplete")
+var errPartlyWritten = errors.New("is written, but is incomplete")
+
+func missingReplies(threads int) error {
+	if threads == 0 {
+		return nil
+	}
+	return fmt.Errorf("the file %w: not all the replies to %s could be read, as its table of replies says", errPartlyWritten, counted(threads, "feature"))
+}
 
 func missingPhotos(missing []export.Missing) error {
 	if len(missing) == 0 {
 		return nil
 	}
-	return fmt.Errorf("%w: %s could not be read, as its missing-photos.txt lists. The first is %s: %s",
-		errMissingPhotos, counted(len(missing), "photo"), missing[0].File, printable(missing[0].Cause))
+	return fmt.Errorf("the zip %w: %s could not be read, as its missing-photos.txt lists. The first is %s: %s",
+		errPartlyWritten, counted(len(missing), "photo"), missing[0].File, printable(missing[0].Cause))
 }
 
 // byID makes a file the same each time, and puts the rows of an import back in their order.

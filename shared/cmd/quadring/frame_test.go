@@ -57,6 +57,7 @@ func TestTheShellIsToldOfChoices(t *testing.T) {
 	c := newComputer(t)
 	for typed, want := range map[string]string{
 		"sn": "snapshot", "export LINK --format ": "gpx", "link LINK --role ": "moderator", "sim ch": "chaos", "put LINK ": ":0", "put ": ":4",
+		"replace-link LINK ": "moderator", "status LINK --cl": "--clear",
 	} {
 		if got := c.run(append([]string{"__complete"}, strings.Split(typed, " ")...)...); !strings.Contains(got, want) {
 			t.Errorf("after %q: %s", typed, got)

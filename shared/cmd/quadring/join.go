@@ -111,35 +111,3 @@ func newCommand() *cobra.Command {
 	cobra.CheckErr(command.MarkFlagRequired("relay"))
 	return command
 }
-
-func printLink(p *peer.Peer, role identity.Role) error {
-	invitation, err := p.Invitation().As(role)
-	if err == nil {
-		fmt.Println(invitation.Link())
-	}
-	return err
-}
-
-func init() { register(linkCommand) }
-
-func linkCommand() *cobra.Command {
-	var name string
-	command := &cobra.Command{
-		Use: "link LINK --role ROLE", Short: "Print a map's link for another role, up to this device's own", Args: cobra.ExactArgs(1),
-		Example: "  quadring link LINK --role viewer   # to publish\n  quadring link LINK --role owner    # to back up",
-		RunE: func(_ *cobra.Command, args []string) error {
-			invitation, err := identity.ParseLink(args[0])
-			if err != nil {
-				return err
-			}
-			for role := range identity.Owner + 1 {
-				if role.String() == name {
-					return withPeer(invitation, peer.Options{Existing: true}, func(p *peer.Peer) error { return printLink(p, role) })
-				}
-			}
-			return fmt.Errorf("%w: --role takes viewer, contributor, moderator or owner", errUsage)
-		},
-	}
-	command.Flags().StringVar(&name, "role", "", "viewer, contributor, moderator, or owner (the backup of the owner's key)")
-	return command
-}

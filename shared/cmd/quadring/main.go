@@ -79,7 +79,7 @@ func run() int {
 	case errors.Is(err, peer.ErrIncomplete):
 		advise(err)
 		return exitIncomplete
-	case errors.Is(err, errMissingPhotos):
+	case errors.Is(err, errPartlyWritten):
 		return exitIncomplete
 	}
 	return exitError

@@ -20,7 +20,7 @@ func onlineCommand() *cobra.Command {
 		Long: "Have the relay's keeper service keep a map online, or delete its copy. It takes the owner's link or device.\n\n" +
 			"With on, the map's links open it at any time, and whoever runs the keeper can read it while it is in use.\n" +
 			"With off, this device first copies the whole map. If it cannot, nothing is deleted.",
-		Example: "  quadring online LINK on",
+		Example: "  quadring online LINK on", ValidArgsFunction: completeAfterLink("on", "off"),
 		RunE: func(command *cobra.Command, args []string) error {
 			on := args[1] == "on"
 			if !on && args[1] != "off" {

@@ -10,6 +10,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/quadring/quadring/shared/format/export"
+	"github.com/quadring/quadring/shared/geo"
 	"github.com/quadring/quadring/shared/ogc"
 	"github.com/quadring/quadring/shared/peer"
 	"github.com/quadring/quadring/shared/question"
@@ -60,12 +62,21 @@ func (m *servedMap) Layers(ctx context.Context) ([]ogc.Layer, error) {
 func (m *servedMap) Items(ctx context.Context, q question.Question) ([]ogc.Item, error) {
 	found, err := m.peer.AskAll(ctx, q)
 	items := make([]ogc.Item, len(found.Hits))
+	statuses := export.Statuses(statusNames(m.settings.Load().Statuses))
 	var author string
 	for i, hit := range found.Hits {
 		if i == 0 || hit.Entry != found.Hits[i-1].Entry {
 			author = hit.Entry.Author.ID().String()
 		}
-		items[i] = ogc.Item{Hit: hit, ID: hit.ID(), Author: author, Write: hit.Entry.Counter}
+		items[i] = ogc.Item{Hit: servedHit{hit, statuses}, ID: hit.ID(), Author: author, Write: hit.Entry.Counter}
 	}
 	return items, err
 }
+
+// servedHit has the column of statuses before any is set, since clients fix a layer's columns when they open it.
+type servedHit struct {
+	peer.Hit
+	statuses export.Statuses
+}
+
+func (h servedHit) Feature() geo.Feature { return h.statuses.Column(h.Hit.Feature()) }

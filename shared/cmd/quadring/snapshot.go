@@ -68,8 +68,17 @@ func restoreCommand() *cobra.Command {
 				if meter.clear(); err != nil {
 					return err
 				}
-				fmt.Println(invitation.Link())
-				if invitation.Role == identity.Viewer {
+				// The snapshot may say that the given link has been replaced.
+				if _, err := readSettings(command.Context(), p); err != nil {
+					warn(fmt.Errorf("this device may not know of a link that has been replaced: %w", err))
+				}
+				role := min(invitation.Role, p.Invitation().Role)
+				if err := printLink(p, role); err != nil {
+					return err
+				}
+				if role < invitation.Role {
+					warn(errors.New("the map's owner has replaced the given link, so this one only views"))
+				} else if role == identity.Viewer {
 					warn(errors.New("this link only views the map. Its other links work too, with the new relay's address before the #"))
 				}
 				status, err := p.Status()
