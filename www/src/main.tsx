@@ -2,6 +2,7 @@
 
 import "./styles/index.css";
 import { render } from "preact";
+import { followDeletions } from "./contribute/deleted.ts";
 import { keepDrafts } from "./contribute/draft-store.ts";
 import { followLanguage } from "./i18n/index.ts";
 import { offerInstalling } from "./offline/install.ts";
@@ -37,6 +38,7 @@ followHome();
 watchView();
 rememberMaps();
 keepDrafts();
+followDeletions();
 guardUnsavedWork();
 keepForOffline();
 offerInstalling();

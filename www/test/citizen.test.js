@@ -137,7 +137,7 @@ test("a photo arrives shrunk, upright and without its metadata", async () => {
   await until("the photo", async () => (await size(neighbour.getByRole("dialog").getByRole("img"))) === "1067x1600");
 });
 
-test("a photo that is taken out is deleted, once that can no longer be undone", async () => {
+test("a photo that is taken out is deleted at once, and undo attaches it again", async () => {
   const { photo } = (await arrives("Broken lamp")).properties.photo;
   await tap(citizen, "Edit");
   await tap(citizen, "Remove the photo");
@@ -152,9 +152,11 @@ test("a photo that is taken out is deleted, once that can no longer be undone", 
         ),
       photo,
     );
+  await until("the photo to go", async () => (await fetched()) === "not-found");
+  await tap(citizen, "Undo");
+  await sees(citizen, "Undone");
   assert.equal(await fetched(), "found");
   await tap(citizen, "Dismiss");
-  await until("the photo to go", async () => (await fetched()) === "not-found");
 });
 
 test("lines and areas are drawn by tapping, and reshaped by dragging", async () => {

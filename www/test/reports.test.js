@@ -85,7 +85,7 @@ test("My reports lists this device's work with its state, and says what refused 
   await sees(row("Half done"), "Draft, not on the map yet");
   await sees(row("Bench"), "Held by 2 devices");
   await sees(row("Rude"), "Hidden by a moderator");
-  await sees(row("Mended"), "No longer on the map");
+  await sees(row("Deleted report"), "No longer on the map");
   assert.equal(await row("").count(), 4);
   await sees(panel(citizen), "Safari does after seven days");
   assert.equal(await citizen.evaluate(() => window.persistCalls), 1);
@@ -120,7 +120,7 @@ test("an iPhone installs the map's own address, and other phones resume the last
 
 test("a report's link opens it on another device, also after it was moved, and says when it has gone", async () => {
   const [bench, mended] = await Promise.all(
-    ["Bench", "Mended"].map((name) => row(name).getByRole("link").getAttribute("href")),
+    ["Bench", "Deleted report"].map((name) => row(name).getByRole("link").getAttribute("href")),
   );
   await row("Bench").getByRole("link").tap();
   await panel(citizen).getByText("Link to this report").tap();

@@ -37,9 +37,16 @@ test("settings from the network are cut down to what the page can use", () => {
         fields: ["a", "b"].map((name) => ({ name, type: "text", required: false })),
       },
     ],
+    statuses: [],
   });
   const many = Array.from({ length: 1000 }, (_, i) => ({ id: `${i}` }));
   assert.equal(checkSettings({ layers: many }).layers.length, limits.layers);
+});
+
+test("a status from the network needs an id and a name of its own, and a plain colour", () => {
+  const long = "🕳".repeat(limits.status);
+  const statuses = [null, { id: "a" }, { id: long, name: " Open ", colour: "url(//host)" }, { id: "b", name: "Open" }];
+  assert.deepEqual(checkSettings({ statuses }).statuses, [{ id: long, name: "Open", colour: "#e6a100" }]);
 });
 
 test("checking settings never throws, and a second check changes nothing", () => {

@@ -3,8 +3,10 @@
 import type { Condition } from "../api.ts";
 import { t as common } from "../i18n/index.ts";
 import { features } from "../state/features.ts";
+import { settings } from "../state/map.ts";
 import { Button, IconButton, Select, TextInput } from "../ui/controls.tsx";
 import { propertyNames } from "../values/properties.ts";
+import { statusProperty } from "../values/statuses.ts";
 import { change, type Draft, draft } from "./state.ts";
 import { t } from "./strings.ts";
 
@@ -14,7 +16,8 @@ const comparisons: Condition["op"][] = ["=", "!=", "contains", ">", ">=", "<", "
 export function Filters() {
   const { where, layer, from, to } = draft.value;
   const active = where.filter(({ property }) => property).length + Number(Boolean(from || to));
-  const names = propertyNames(features.value.filter(({ quadring }) => !layer || quadring.layer === layer));
+  const inView = propertyNames(features.value.filter(({ quadring }) => !layer || quadring.layer === layer));
+  const names = [...new Set(settings.value.statuses.length > 0 ? [statusProperty, ...inView] : inView)];
   return (
     <details class="ask-filters">
       <summary>{active > 0 ? t("filtered", { count: active }) : t("filters")}</summary>
@@ -22,6 +25,11 @@ export function Filters() {
         <datalist id="ask-properties">
           {names.map((name) => (
             <option key={name} value={name} />
+          ))}
+        </datalist>
+        <datalist id="ask-statuses">
+          {settings.value.statuses.map(({ id, name }) => (
+            <option key={id} value={name} />
           ))}
         </datalist>
         {where.map((condition, index) => (
@@ -79,7 +87,13 @@ function ConditionRow({ condition }: { condition: Draft["where"][number] }) {
           options={comparisons.map((op) => [op, t(op)])}
           onChange={(op) => edit({ op })}
         />
-        <TextInput label={t("value")} value={condition.value} maxLength={200} onChange={(value) => edit({ value })} />
+        <TextInput
+          label={t("value")}
+          value={condition.value}
+          maxLength={200}
+          list={condition.property === statusProperty ? "ask-statuses" : undefined}
+          onChange={(value) => edit({ value })}
+        />
       </div>
     </div>
   );

@@ -27,7 +27,9 @@ export function NetworkPanel() {
   return (
     <Panel title={t(simulation ? "network.simulated" : "network.title")}>
       {simulation && <p class="callout warning">{t("network.simulatedHint")}</p>}
-      {!simulation && status.value?.guest && <p class="callout">{t("online.guest")}</p>}
+      {!simulation && status.value?.guest && (
+        <p class="callout">{t(status.value.online ? "online.guest" : "online.newcomer")}</p>
+      )}
       <NetworkView key={simulation} simulation={simulation} />
       <SimulationControls simulation={simulation} onChange={setSimulation} />
     </Panel>

@@ -2,9 +2,11 @@
 
 import { useEffect, useState } from "preact/hooks";
 import type { MapFeature } from "../api.ts";
+import { Replies } from "../followup/replies.tsx";
+import { StatusBadge, StatusPicker } from "../followup/status.tsx";
 import { t } from "../i18n/index.ts";
 import { sharedAddressOf } from "../state/address.ts";
-import { isRounded, selected, whole } from "../state/features.ts";
+import { identityOf, isRounded, selected, whole } from "../state/features.ts";
 import { colourOf, featureLabel, layerOf, propertyLabel, valueLabel } from "../state/layers.ts";
 import { atLeast, isMine, mayDelete, readOnly } from "../state/map.ts";
 import { block, setHidden } from "../state/moderate.ts";
@@ -20,33 +22,37 @@ import { Panel } from "../ui/panel.tsx";
 import { usePolled } from "../ui/polled.ts";
 import { firstPosition } from "../values/geometry.ts";
 import { asText, isPhoto, photoNames, property, propertyNames } from "../values/properties.ts";
+import { asWritten } from "../values/statuses.ts";
 import { startDraft } from "./draft.ts";
 import { PhotoView } from "./picture.tsx";
 import { remove } from "./writes.ts";
 
 export function FeaturePanel() {
-  const feature = useExact(selected.value);
+  const feature = selected.value;
+  const exact = useExact(feature);
   useEffect(() => {
     if (!selected.value && panel.value === "feature") closePanel();
   }, [selected.value]);
-  if (!feature) return null;
+  if (!feature || !exact) return null;
 
+  const written = asWritten(exact);
   const layer = layerOf(feature.quadring.layer);
   const names = new Set([
     ...layer.fields.flatMap(({ name, type }) => (type === "photo" ? photoNames(name) : name)),
-    ...propertyNames([feature]),
+    ...propertyNames([written]),
   ]);
   const height = feature.geometry.type === "Point" ? feature.geometry.coordinates[2] : undefined;
   return (
     <Panel title={featureLabel(feature)}>
       <p class="row hint">
         <Swatch colour={colourOf(feature)} /> {layer.name}
+        <StatusBadge feature={feature} />
         {feature.quadring.hidden && <span class="badge">{t("moderation.isHidden")}</span>}
       </p>
-      <Holding key={feature.quadring.key} feature={feature} />
+      <Holding key={`holding ${feature.quadring.key}`} feature={feature} />
       <dl class="facts">
         {[...names].map((name) => {
-          const value = property(feature, name);
+          const value = property(written, name);
           return (
             asText(value) !== "" && (
               <div key={name}>
@@ -69,8 +75,10 @@ export function FeaturePanel() {
           </div>
         )}
       </dl>
+      <StatusPicker key={feature.quadring.key} label={t("followup.status")} features={[feature]} />
       <Actions feature={feature} />
-      <ReportLink feature={feature} />
+      <Replies key={identityOf(feature)} feature={feature} />
+      <ReportLink feature={exact} />
       {layer.credit && <p class="hint">{layer.credit}</p>}
     </Panel>
   );
@@ -82,7 +90,7 @@ function useExact(feature?: MapFeature) {
   useEffect(() => {
     if (feature && isRounded(feature)) whole(feature).then(setExact, console.warn);
   }, [feature]);
-  return exact && feature?.quadring.key === exact.quadring.key ? { ...exact, quadring: feature.quadring } : feature;
+  return exact && feature?.quadring.key === exact.quadring.key ? exact : feature;
 }
 
 function ReportLink({ feature }: { feature: MapFeature }) {
@@ -121,16 +129,16 @@ function Holding({ feature }: { feature: MapFeature }) {
 }
 
 function Actions({ feature }: { feature: MapFeature }) {
-  const { hidden, author } = feature.quadring;
+  const { key, hidden, author } = feature.quadring;
   return (
     <div class="row">
       {isMine(feature) && !readOnly.value && (
-        <Button icon="edit" onClick={async () => startDraft(feature.geometry.type, await whole(feature))}>
+        <Button icon="edit" onClick={async () => startDraft(feature.geometry.type, asWritten(await whole(feature)))}>
           {t("action.edit")}
         </Button>
       )}
       {atLeast("moderator") && (
-        <Button icon="eye" onClick={() => setHidden(feature, !hidden)}>
+        <Button icon="eye" onClick={() => setHidden(key, !hidden)}>
           {t(hidden ? "moderation.restore" : "moderation.hide")}
         </Button>
       )}

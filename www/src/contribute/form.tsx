@@ -2,6 +2,7 @@
 
 import type { Field } from "../api.ts";
 import { t } from "../i18n/index.ts";
+import { readOnly } from "../state/map.ts";
 import { closePanel } from "../state/panel.ts";
 import { Button, Form, Select } from "../ui/controls.tsx";
 import { Panel } from "../ui/panel.tsx";
@@ -22,6 +23,8 @@ function DraftForm({ draft: open }: { draft: Draft }) {
   const { id, forms } = open;
   const form = formOf(open);
   const locked = saving.value.includes(id);
+  const onlyViews = readOnly.value === "viewer";
+  const savable = form && !onlyViews;
   const discard = isBegun(open) && (
     <Button kind="danger" disabled={locked} onClick={() => discardDraft(open)}>
       {t("draft.discard")}
@@ -30,11 +33,12 @@ function DraftForm({ draft: open }: { draft: Draft }) {
   return (
     <Panel title={t(headingOf(open))} aside={isBegun(open) && <Kept />}>
       <Form
-        onSubmit={form ? () => submitDraft(id) : keepNote}
-        action={t(form ? "action.save" : "draft.keep")}
+        onSubmit={savable ? () => submitDraft(id) : keepNote}
+        action={t(savable ? "action.save" : "draft.keep")}
         beside={discard}
       >
         <fieldset class="stack" disabled={locked}>
+          {onlyViews && <p class="callout warning">{t("draft.needsLink")}</p>}
           <Placement draft={open} />
           {!form && <p class="callout warning">{t("draft.noForm")}</p>}
           {draftsAtRisk.value && <p class="callout warning">{t("draft.atRisk")}</p>}

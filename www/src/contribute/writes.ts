@@ -1,69 +1,53 @@
 /** Saving and deleting, each with its undo. */
 
-import { computed } from "@preact/signals";
 import type { Feature, Geometry } from "geojson";
-import type { MapFeature } from "../api.ts";
+import type { BBox, MapFeature } from "../api.ts";
 import { t } from "../i18n/index.ts";
-import { readAt, whole } from "../state/features.ts";
+import { onGlobe, readAt, whole } from "../state/features.ts";
 import { isMine } from "../state/map.ts";
 import { forgetReports, rememberReport } from "../state/my-reports.ts";
-import { keeperAway, online } from "../state/online.ts";
-import { refreshStatus, status } from "../state/status.ts";
-import { codeOf, say } from "../state/toast.ts";
+import { savedText } from "../state/saved.ts";
+import { say } from "../state/toast.ts";
+import { written } from "../state/written.ts";
 import { mayBeRounded, stringifyExact } from "../values/exact.ts";
 import { firstPosition } from "../values/geometry.ts";
-import { isPhoto, randomId } from "../values/properties.ts";
-
-/** A write that no holder has confirmed yet is still on this device, and goes out when it can. */
-export async function written(write: Promise<unknown>) {
-  try {
-    await write;
-  } catch (error) {
-    if (codeOf(error) !== "not-held") throw error;
-  } finally {
-    await refreshStatus();
-  }
-}
+import { randomId } from "../values/properties.ts";
+import { asWritten } from "../values/statuses.ts";
+import { dropEdits } from "./deleted.ts";
+import { holdPhotos } from "./held-photos.ts";
 
 const plain = ({ id, geometry, properties }: Feature): Feature => ({ type: "Feature", id, geometry, properties });
 
 const put = (features: Feature[], layer: string) =>
   written(window.quadring.put(stringifyExact({ type: "FeatureCollection", features: features.map(plain) }), { layer }));
 
-const picturesOf = (feature?: Feature) =>
-  Object.values(feature?.properties ?? {})
-    .filter(isPhoto)
-    .flatMap(({ thumbnail, photo }) => [thumbnail, photo]);
-
-/** Deletes the photos of features that are gone, but for those that a newer version still shows. */
-function dropPhotos(gone: (Feature | undefined)[], successor?: Feature) {
-  const unused = gone.flatMap(picturesOf).filter((reference) => !picturesOf(successor).includes(reference));
-  return Promise.all(unused.map((reference) => written(window.quadring.detach(reference))));
+/** A box that all the features meet. */
+function boxMeeting(features: MapFeature[]): BBox {
+  return features
+    .map(({ geometry }) => onGlobe(firstPosition(geometry)))
+    .reduce<BBox>(
+      ([west, south, east, north], [lon, lat]) => [
+        Math.min(west, lon),
+        Math.min(south, lat),
+        Math.max(east, lon),
+        Math.max(north, lat),
+      ],
+      [180, 90, -180, -90],
+    );
 }
 
-/** On a kept map people take "Saved" to mean that they can close the tab. The message may outlast the wait. */
-function savedText() {
-  let waits = true;
-  return computed(() => {
-    waits &&=
-      !status.value ||
-      keeperAway.value ||
-      (!!online.value && (!!status.value?.unsaved || online.value.state === "connecting"));
-    return t(waits ? "online.savedHere" : "form.saved");
-  });
-}
-
-/** Gives the feature as it was stored. */
+/** Gives the feature as it was stored. `original` is as its author wrote it. */
 export async function save(feature: Feature<Geometry> & Pick<MapFeature, "id">, layer: string, original?: MapFeature) {
+  const restorePhotos = await holdPhotos(original ? [original] : [], feature);
   await put([feature], layer);
   rememberReport(feature, layer);
   async function undo() {
+    await restorePhotos?.();
     await (original ? put([original], layer) : written(window.quadring.remove([feature.id], { layer })));
     if (original) rememberReport(original, layer);
     else forgetReports([feature.id], layer);
-    await dropPhotos([feature], original);
   }
-  say(savedText(), undo, () => dropPhotos([original], feature));
+  say(savedText(), restorePhotos && undo);
   // It is saved, so failing to read it back must not leave its draft to be saved twice.
   const answer = await readAt(firstPosition(feature.geometry), layer).catch(() => undefined);
   return answer?.features.find((found) => found.id === feature.id && isMine(found));
@@ -74,11 +58,13 @@ export async function remove(features: MapFeature[]): Promise<boolean> {
   const count = features.length;
   // Only an author can sign their work again, so only one's own deletions can be undone.
   const allMine = features.every(isMine);
-  if (!allMine && !confirm(t("feature.confirmDelete", { count }))) return false;
-  // An id means little without its layer and its author.
-  const groups = new Map<string, { layer: string; author: string; members: MapFeature[] }>();
   // A feature that cannot be read whole can still be deleted, with no undo.
   const originals = allMine ? await Promise.all(features.map(whole)).catch(() => undefined) : undefined;
+  const restorePhotos = originals && (await holdPhotos(originals));
+  if (!restorePhotos && !confirm(t(allMine ? "feature.confirmFinal" : "feature.confirmDelete", { count })))
+    return false;
+  // An id means little without its layer and its author.
+  const groups = new Map<string, { layer: string; author: string; members: MapFeature[] }>();
   // A rounded id would name another feature.
   const named = originals ?? (await Promise.all(features.map((one) => (mayBeRounded(one.id) ? whole(one) : one))));
   for (const feature of named) {
@@ -90,16 +76,21 @@ export async function remove(features: MapFeature[]): Promise<boolean> {
   const listed = new Set<string>();
   for (const { members, ...whose } of groups.values()) {
     const ids = members.map(({ id }) => id);
-    await written(window.quadring.remove(ids, whose));
-    if (members.every(isMine)) for (const id of forgetReports(ids, whose.layer)) listed.add(id);
+    await written(window.quadring.remove(ids, { ...whose, bbox: boxMeeting(members) }));
+    if (!members.every(isMine)) continue;
+    dropEdits(ids, whose.layer);
+    for (const id of forgetReports(ids, whose.layer)) listed.add(id);
   }
   // A deleted feature never comes back: undoing adds a copy.
   async function putCopies({ layer, members }: { layer: string; members: MapFeature[] }) {
-    const copies = members.map((feature) => ({ ...feature, id: randomId() }));
+    const copies = members.map((feature) => ({ ...asWritten(feature), id: randomId() }));
     await put(copies, layer);
     for (const [i, copy] of copies.entries()) if (listed.has(String(members[i]?.id))) rememberReport(copy, layer);
   }
-  const undo = () => Promise.all([...groups.values()].map(putCopies));
-  say(t("feature.deleted", { count }), originals && undo, () => dropPhotos(features.filter(isMine)));
+  async function undo() {
+    await restorePhotos?.();
+    await Promise.all([...groups.values()].map(putCopies));
+  }
+  say(t("feature.deleted", { count }), restorePhotos && undo);
   return true;
 }

@@ -93,7 +93,7 @@ function Range({ field, onChange }: Pick<Props, "field" | "onChange">) {
   );
 }
 
-function MoveButton({ way, disabled, onMove }: { way: Way; disabled: boolean; onMove: Props["onMove"] }) {
+export function MoveButton({ way, disabled, onMove }: { way: Way; disabled: boolean; onMove: Props["onMove"] }) {
   function move({ currentTarget: button }: { currentTarget: HTMLElement }) {
     if (toast.value?.failed) toast.value = undefined;
     attempt(() => onMove(way));

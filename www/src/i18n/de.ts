@@ -64,6 +64,8 @@ export const de: Catalogue = {
     "Dieser Browser kann deine Arbeit nicht speichern. Lass den Tab offen, bis andere Geräte sie haben. Schaffe dann Platz oder erlaube Websitedaten.",
   "notice.droppedOut": "Dieser Tab ist ausgefallen. Er kommt in {seconds} s zurück.",
   "notice.outdated": "Diese Seite ist veraltet. Lade sie neu: Deine Arbeit ist auf diesem Gerät gespeichert.",
+  "notice.replaced":
+    "Dieser Link wurde ersetzt. Du kannst die Karte weiter ansehen. Um etwas beizutragen, frag nach dem neuen Link oder scanne ein neues Plakat.",
   "notice.why": "Warum?",
 
   "form.point": "Ort eintragen",
@@ -111,6 +113,8 @@ export const de: Catalogue = {
     "Dein Entwurf bleibt auf diesem Gerät, bis das Formular der Karte ankommt.|Deine {count} Entwürfe bleiben auf diesem Gerät, bis das Formular der Karte ankommt.",
   "draft.noForm":
     "Das bleibt auf diesem Gerät, bis das Formular der Karte ankommt. Komm dann wieder, um es einzutragen.",
+  "draft.needsLink":
+    "Mit deinem Link kannst du nur ansehen. Dieser Entwurf bleibt auf diesem Gerät: Öffne die Karte mit einem gültigen Link zum Mitmachen, um ihn zu speichern.",
   "draft.atRisk": "Dieser Browser kann keinen Entwurf sichern. Bleib auf dieser Seite, bis du ihn gespeichert hast.",
   "draft.tooMany": "Es gibt schon {limit} Entwürfe. Speichere oder verwirf einen unter „Meine Meldungen“.",
 
@@ -120,6 +124,9 @@ export const de: Catalogue = {
   "reports.waiting": "Entwurf, wartet auf das Formular",
   "reports.hidden": "Von der Moderation verborgen",
   "reports.gone": "Nicht mehr auf der Karte",
+  "reports.deleted": "Gelöschte Meldung",
+  "reports.forget": "Aus dieser Liste entfernen",
+  "reports.unsent": "Wird gesendet, wenn du den neuen Link öffnest",
   "reports.discard": "{name} verwerfen",
   "reports.link": "Link zu dieser Meldung",
   "reports.awaited": "Die Meldung aus diesem Link öffnet sich, sobald jemand online ist, der sie hat.",
@@ -134,6 +141,8 @@ export const de: Catalogue = {
   "property.deaths": "Todesfälle",
   "feature.confirmDelete":
     "Für alle löschen? Der Eintrag stammt von jemand anderem, das ist endgültig.|{count} Einträge für alle löschen? Darunter sind fremde Einträge, das ist endgültig.",
+  "feature.confirmFinal":
+    "Für alle löschen? Das lässt sich nicht rückgängig machen.|{count} Einträge für alle löschen? Das lässt sich nicht rückgängig machen.",
   "feature.height": "Höhe oder Tiefe",
   "feature.partial": "Ein Teil dieser Form ist gerade nicht lesbar. Versuche es gleich noch einmal.",
   "feature.deleted": "Gelöscht|{count} Einträge gelöscht",
@@ -144,6 +153,31 @@ export const de: Catalogue = {
   "held.earlier": "Schon weitergegeben; sonst ist niemand online, der es hat",
   "held.devices": "Auf {count} Gerät|Auf {count} Geräten",
   "held.where": "Wo?",
+
+  "followup.status": "Status",
+  "followup.none": "Kein Status",
+  "followup.any": "Jeder Status",
+  "followup.mixed": "Verschiedene",
+  "followup.ofChosen": "Status des gewählten Eintrags|Status der {count} gewählten Einträge",
+  "followup.own": "{name} (eigene Angabe)",
+  "reply.title": "Antworten",
+  "reply.count": "{count} Antwort|{count} Antworten",
+  "reply.write": "Antworten",
+  "reply.yours": "Deine Antwort",
+  "reply.public": "Alle auf dieser Karte können sie lesen.",
+  "reply.send": "Senden",
+  "reply.tooLong": "Eine Antwort darf bis zu {limit} Zeichen haben, diese hat {count}.",
+  "reply.incomplete": "Gerade fehlen vielleicht Antworten.",
+  "reply.you": "Du",
+  "reply.owner": "Organisation",
+  "reply.moderator": "Moderation",
+  "reply.author": "Meldende Person",
+  "reply.member": "Mitglied {id}",
+  "reply.hide": "Antwort verbergen",
+  "reply.restore": "Antwort wiederherstellen",
+  "reply.block": "Antwortende Person sperren",
+  "reply.delete": "Antwort löschen",
+  "reply.confirmDelete": "Diese Antwort für alle löschen? Das lässt sich nicht rückgängig machen.",
 
   "layers.title": "Ebenen",
   "layers.default": "Orte",
@@ -162,6 +196,7 @@ export const de: Catalogue = {
   "table.incomplete": "Ein Teil des Rechtecks konnte nicht gelesen werden. Es kann etwas fehlen.",
   "table.search": "Suchen",
   "table.filters": "Nach Ebene oder Datum filtern",
+  "table.filtersAndStatus": "Nach Status, Ebene oder Datum filtern",
   "table.allLayers": "Alle Ebenen",
   "table.from": "Von",
   "table.to": "Bis",
@@ -170,6 +205,7 @@ export const de: Catalogue = {
   "table.open": "{name} öffnen",
   "table.delete": "{count} löschen",
   "table.more": "Mehr anzeigen",
+  "table.moreColumns": "{count} weitere Spalte anzeigen|{count} weitere Spalten anzeigen",
 
   "sample.title": "Cholera in Soho, 1854",
   "sample.hint": "Die Todesfälle, Wasserpumpen und Straßen aus John Snows Karte.",
@@ -188,7 +224,7 @@ export const de: Catalogue = {
   "share.viewerHint": "Sie sehen alles und können nichts ändern.",
   "share.contributorHint": "Sie können etwas eintragen und ihre eigenen Einträge ändern.",
   "share.moderatorHint":
-    "Sie können auch fremde Einträge verbergen oder löschen und die Karte schließen. Das lässt sich nicht zurücknehmen.",
+    "Sie können auch Status setzen, fremde Einträge verbergen oder löschen und die Karte schließen.",
   "share.commonsHint": "Offen für alle, die diese Adresse erreichen.",
   "share.qr": "QR-Code des Links",
   "share.link": "Link",
@@ -220,6 +256,8 @@ export const de: Catalogue = {
     "Die Karte nicht mehr online halten? Dieses Gerät kopiert sie zuerst ganz, dann löscht der Speicherdienst seine Kopie. Danach zeigen ihre Links sie nur, solange jemand online ist, der sie hat.",
   "online.guest":
     "Dieser Tab ist Gast beim Speicherdienst der Karte: Er liest und schreibt über eine Verbindung und hält nichts für andere. Bleiben genug Tabs, bilden sie einen Ring.",
+  "online.newcomer":
+    "Dieser Tab ist Gast, während viele andere beitreten: Er liest und schreibt über eine Verbindung und nimmt seinen Platz im Ring ein, wenn er an der Reihe ist.",
 
   "create.title": "Karte erstellen",
   "create.template": "Beginnen mit",
@@ -239,6 +277,10 @@ export const de: Catalogue = {
   "template.problem": "Was ist das Problem?",
   "template.kind": "Art",
   "template.kinds": "Schlagloch;Beleuchtung;Müll;Gehweg;Anderes",
+  "template.received": "Eingegangen",
+  "template.underway": "In Arbeit",
+  "template.fixed": "Behoben",
+  "template.declined": "Nicht geplant",
   "template.sightings": "Beobachtungen",
   "template.species": "Art",
   "template.group": "Gruppe",

@@ -60,6 +60,8 @@ export const en = {
     "This browser cannot store your work. Keep the tab open until other devices hold it, then free some space or allow site data.",
   "notice.droppedOut": "This tab has dropped out. It comes back in {seconds} s.",
   "notice.outdated": "This page is out of date. Reload it: your work is safe on this device.",
+  "notice.replaced":
+    "The organiser has replaced this link. You can still see the map. To add to it, ask for the new link or scan a new poster.",
   "notice.why": "Why?",
 
   "form.point": "Add a place",
@@ -105,6 +107,8 @@ export const en = {
   "draft.waiting":
     "Your draft is kept on this device until the map’s form arrives.|Your {count} drafts are kept on this device until the map’s form arrives.",
   "draft.noForm": "This is kept on this device until the map’s form arrives. Come back then to put it on the map.",
+  "draft.needsLink":
+    "Your link only views. This draft is kept on this device: open the map with a contributors’ link that is in force to save it.",
   "draft.atRisk": "This browser cannot keep a draft. Stay on this page until you have saved it.",
   "draft.tooMany": "There are {limit} drafts already. Save or discard one under My reports.",
 
@@ -114,6 +118,9 @@ export const en = {
   "reports.waiting": "Draft, waiting for the map’s form",
   "reports.hidden": "Hidden by a moderator",
   "reports.gone": "No longer on the map",
+  "reports.deleted": "Deleted report",
+  "reports.forget": "Remove from this list",
+  "reports.unsent": "Sent when you open the new link",
   "reports.discard": "Discard {name}",
   "reports.link": "Link to this report",
   "reports.awaited": "The report in this link opens as soon as someone who has it is online.",
@@ -128,6 +135,8 @@ export const en = {
   "property.deaths": "Deaths",
   "feature.confirmDelete":
     "Delete this for everyone? It is someone else’s, so this cannot be undone.|Delete {count} items for everyone? Others’ work is among them, so this cannot be undone.",
+  "feature.confirmFinal":
+    "Delete this for everyone? This cannot be undone.|Delete {count} items for everyone? This cannot be undone.",
   "feature.height": "Height or depth",
   "feature.partial": "Part of this shape cannot be read just now. Try again in a moment.",
   "feature.deleted": "Deleted|Deleted {count} items",
@@ -138,6 +147,31 @@ export const en = {
   "held.earlier": "Passed on earlier; no other holder is online",
   "held.devices": "Held by {count} device|Held by {count} devices",
   "held.where": "Where?",
+
+  "followup.status": "Status",
+  "followup.none": "No status",
+  "followup.any": "Any status",
+  "followup.mixed": "Various",
+  "followup.ofChosen": "Status of the selected item|Status of the {count} selected items",
+  "followup.own": "{name} (author’s own)",
+  "reply.title": "Replies",
+  "reply.count": "{count} reply|{count} replies",
+  "reply.write": "Reply",
+  "reply.yours": "Your reply",
+  "reply.public": "Everyone on this map can read it.",
+  "reply.send": "Send",
+  "reply.tooLong": "A reply can have up to {limit} characters, and this one has {count}.",
+  "reply.incomplete": "Some replies may be missing just now.",
+  "reply.you": "You",
+  "reply.owner": "Organiser",
+  "reply.moderator": "Moderator",
+  "reply.author": "The report’s author",
+  "reply.member": "Member {id}",
+  "reply.hide": "Hide the reply",
+  "reply.restore": "Restore the reply",
+  "reply.block": "Block the reply’s author",
+  "reply.delete": "Delete the reply",
+  "reply.confirmDelete": "Delete this reply for everyone? This cannot be undone.",
 
   "layers.title": "Layers",
   "layers.default": "Places",
@@ -156,6 +190,7 @@ export const en = {
   "table.incomplete": "Part of the rectangle could not be read, so something may be missing.",
   "table.search": "Search",
   "table.filters": "Filter by layer or date",
+  "table.filtersAndStatus": "Filter by status, layer or date",
   "table.allLayers": "All layers",
   "table.from": "From",
   "table.to": "Until",
@@ -164,6 +199,7 @@ export const en = {
   "table.open": "Open {name}",
   "table.delete": "Delete {count}",
   "table.more": "Show more",
+  "table.moreColumns": "Show {count} more column|Show {count} more columns",
 
   "sample.title": "Cholera in Soho, 1854",
   "sample.hint": "The deaths, water pumps and streets of John Snow’s map.",
@@ -181,7 +217,7 @@ export const en = {
   "share.moderator": "Moderate",
   "share.viewerHint": "They see everything, and can change nothing.",
   "share.contributorHint": "They can add to the map, and change their own work.",
-  "share.moderatorHint": "They can also hide or delete anyone’s work and close the map. This cannot be taken back.",
+  "share.moderatorHint": "They can also set statuses, hide or delete anyone’s work, and close the map.",
   "share.commonsHint": "Open to anyone who can reach this address.",
   "share.qr": "QR code of the link",
   "share.link": "Link",
@@ -212,6 +248,8 @@ export const en = {
     "Stop keeping this map online? This device first copies all of it, and the keeper then deletes its copy. After that, its links show the map only while someone who has it is online.",
   "online.guest":
     "This tab is a guest of the map’s keeper: it reads and writes through one link, and holds nothing for others. When enough tabs stay, they form a ring.",
+  "online.newcomer":
+    "This tab is a guest while many others are joining: it reads and writes through one link, and takes its place in the ring when its turn comes.",
 
   "create.title": "Make a map",
   "create.template": "Start with",
@@ -231,6 +269,10 @@ export const en = {
   "template.problem": "What is wrong?",
   "template.kind": "Kind",
   "template.kinds": "Pothole;Lighting;Litter;Pavement;Other",
+  "template.received": "Received",
+  "template.underway": "In progress",
+  "template.fixed": "Fixed",
+  "template.declined": "Not planned",
   "template.sightings": "Sightings",
   "template.species": "Species",
   "template.group": "Group",

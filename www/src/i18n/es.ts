@@ -64,6 +64,8 @@ export const es: Catalogue = {
     "Este navegador no puede guardar tu trabajo. Deja la pestaña abierta hasta que otros dispositivos lo tengan; luego libera espacio o permite los datos del sitio.",
   "notice.droppedOut": "Esta pestaña se ha desconectado. Vuelve en {seconds} s.",
   "notice.outdated": "Esta página está desactualizada. Recárgala: tu trabajo está guardado en este dispositivo.",
+  "notice.replaced":
+    "La organización ha reemplazado este enlace. Aún puedes ver el mapa. Para añadir algo, pide el enlace nuevo o escanea un cartel nuevo.",
   "notice.why": "¿Por qué?",
 
   "form.point": "Añadir un lugar",
@@ -110,6 +112,8 @@ export const es: Catalogue = {
     "Tu borrador se guarda en este dispositivo hasta que llegue el formulario del mapa.|Tus {count} borradores se guardan en este dispositivo hasta que llegue el formulario del mapa.",
   "draft.noForm":
     "Esto se guarda en este dispositivo hasta que llegue el formulario del mapa. Vuelve entonces para ponerlo en el mapa.",
+  "draft.needsLink":
+    "Tu enlace solo sirve para ver. Este borrador se conserva en este dispositivo: abre el mapa con un enlace de contribuir vigente para guardarlo.",
   "draft.atRisk": "Este navegador no puede conservar un borrador. Quédate en esta página hasta guardarlo.",
   "draft.tooMany": "Ya hay {limit} borradores. Guarda o descarta uno en Mis aportaciones.",
 
@@ -119,6 +123,9 @@ export const es: Catalogue = {
   "reports.waiting": "Borrador, a la espera del formulario",
   "reports.hidden": "Ocultado por la moderación",
   "reports.gone": "Ya no está en el mapa",
+  "reports.deleted": "Aportación eliminada",
+  "reports.forget": "Quitar de esta lista",
+  "reports.unsent": "Se enviará cuando abras el enlace nuevo",
   "reports.discard": "Descartar {name}",
   "reports.link": "Enlace a esta aportación",
   "reports.awaited": "La aportación de este enlace se abrirá en cuanto se conecte alguien que la tenga.",
@@ -133,6 +140,8 @@ export const es: Catalogue = {
   "property.deaths": "Muertes",
   "feature.confirmDelete":
     "¿Eliminarlo para todos? Es de otra persona, así que no se puede deshacer.|¿Eliminar {count} elementos para todos? Incluyen trabajo de otras personas, así que no se puede deshacer.",
+  "feature.confirmFinal":
+    "¿Eliminarlo para todos? No se puede deshacer.|¿Eliminar {count} elementos para todos? No se puede deshacer.",
   "feature.height": "Altura o profundidad",
   "feature.partial": "Parte de esta forma no se puede leer ahora. Inténtalo de nuevo en un momento.",
   "feature.deleted": "Eliminado|{count} elementos eliminados",
@@ -143,6 +152,31 @@ export const es: Catalogue = {
   "held.earlier": "Ya se transmitió; nadie más que lo tenga está conectado",
   "held.devices": "Guardado en {count} dispositivo|Guardado en {count} dispositivos",
   "held.where": "¿Dónde?",
+
+  "followup.status": "Estado",
+  "followup.none": "Sin estado",
+  "followup.any": "Cualquier estado",
+  "followup.mixed": "Varios",
+  "followup.ofChosen": "Estado del elemento seleccionado|Estado de los {count} elementos seleccionados",
+  "followup.own": "{name} (según su autor)",
+  "reply.title": "Respuestas",
+  "reply.count": "{count} respuesta|{count} respuestas",
+  "reply.write": "Responder",
+  "reply.yours": "Tu respuesta",
+  "reply.public": "Todos en este mapa pueden leerla.",
+  "reply.send": "Enviar",
+  "reply.tooLong": "Una respuesta admite hasta {limit} caracteres, y esta tiene {count}.",
+  "reply.incomplete": "Puede que ahora falten respuestas.",
+  "reply.you": "Tú",
+  "reply.owner": "Organización",
+  "reply.moderator": "Moderación",
+  "reply.author": "Autor de la aportación",
+  "reply.member": "Miembro {id}",
+  "reply.hide": "Ocultar la respuesta",
+  "reply.restore": "Restaurar la respuesta",
+  "reply.block": "Bloquear al autor de la respuesta",
+  "reply.delete": "Eliminar la respuesta",
+  "reply.confirmDelete": "¿Eliminar esta respuesta para todos? No se puede deshacer.",
 
   "layers.title": "Capas",
   "layers.default": "Lugares",
@@ -161,6 +195,7 @@ export const es: Catalogue = {
   "table.incomplete": "No se pudo leer parte del rectángulo, así que puede faltar algo.",
   "table.search": "Buscar",
   "table.filters": "Filtrar por capa o fecha",
+  "table.filtersAndStatus": "Filtrar por estado, capa o fecha",
   "table.allLayers": "Todas las capas",
   "table.from": "Desde",
   "table.to": "Hasta",
@@ -169,6 +204,7 @@ export const es: Catalogue = {
   "table.open": "Abrir {name}",
   "table.delete": "Eliminar {count}",
   "table.more": "Mostrar más",
+  "table.moreColumns": "Mostrar {count} columna más|Mostrar {count} columnas más",
 
   "sample.title": "El cólera en el Soho, 1854",
   "sample.hint": "Las muertes, bombas de agua y calles del mapa de John Snow.",
@@ -186,8 +222,7 @@ export const es: Catalogue = {
   "share.moderator": "Moderar",
   "share.viewerHint": "Lo ven todo y no pueden cambiar nada.",
   "share.contributorHint": "Pueden añadir al mapa y cambiar su propio trabajo.",
-  "share.moderatorHint":
-    "También pueden ocultar o eliminar el trabajo de cualquiera y cerrar el mapa. No se puede revocar.",
+  "share.moderatorHint": "También pueden poner estados, ocultar o eliminar el trabajo de cualquiera y cerrar el mapa.",
   "share.commonsHint": "Abierto a cualquiera que llegue a esta dirección.",
   "share.qr": "Código QR del enlace",
   "share.link": "Enlace",
@@ -219,6 +254,8 @@ export const es: Catalogue = {
     "¿Dejar de mantener este mapa en línea? Este dispositivo lo copia entero primero, y luego el custodio borra su copia. Después, sus enlaces solo lo muestran mientras esté conectado alguien que lo tenga.",
   "online.guest":
     "Esta pestaña es invitada del custodio del mapa: lee y escribe por un solo enlace y no guarda nada para otros. Si se quedan suficientes pestañas, forman un anillo.",
+  "online.newcomer":
+    "Esta pestaña es invitada mientras se unen muchas otras: lee y escribe por un solo enlace y ocupará su lugar en el anillo cuando le toque.",
 
   "create.title": "Crear un mapa",
   "create.template": "Empezar con",
@@ -238,6 +275,10 @@ export const es: Catalogue = {
   "template.problem": "¿Qué pasa?",
   "template.kind": "Tipo",
   "template.kinds": "Bache;Alumbrado;Basura;Acera;Otro",
+  "template.received": "Recibido",
+  "template.underway": "En curso",
+  "template.fixed": "Resuelto",
+  "template.declined": "No previsto",
   "template.sightings": "Observaciones",
   "template.species": "Especie",
   "template.group": "Grupo",

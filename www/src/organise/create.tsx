@@ -37,7 +37,7 @@ export function CreatePanel() {
     if (!(await search.settle())) return;
     const home = homeFor(search.chosen.value?.box);
     if (!home && !confirm(placeText("confirmWorld"))) return search.input.current?.focus();
-    await window.quadring.create({ title: title.trim(), home, layers: templates[template](), methods: axes[axis] });
+    await window.quadring.create({ title: title.trim(), home, ...templates[template](), methods: axes[axis] });
     try {
       if (online && config.value.keeper) await setOnline(true);
     } finally {

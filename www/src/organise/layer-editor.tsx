@@ -8,6 +8,7 @@ import { layers, propertyLabel } from "../state/layers.ts";
 import { Button, Select, Swatch, TextInput } from "../ui/controls.tsx";
 import { propertyNames } from "../values/properties.ts";
 import { limits } from "../values/settings.ts";
+import { asWritten } from "../values/statuses.ts";
 
 export const replaced = <T,>(items: T[], index: number, item?: T) =>
   items.flatMap((old, i) => (i !== index ? [old] : item ? [item] : []));
@@ -15,16 +16,22 @@ export const replaced = <T,>(items: T[], index: number, item?: T) =>
 export function LayerEditor({
   layer,
   open,
+  hasStatuses,
   onChange,
 }: {
   layer: Layer;
   open: boolean;
+  hasStatuses: boolean;
   onChange: (layer?: Layer) => void;
 }) {
   const change = (part: Partial<Layer>) => onChange({ ...layer, ...part });
   const inView = layers.value.find((group) => group.layer.id === layer.id)?.features ?? [];
   const unfit = layer.fields.filter((field) => !canColour(field)).map(({ name }) => name);
-  const known = new Set([...layer.fields.map(({ name }) => name), ...propertyNames(inView), layer.colourBy ?? ""]);
+  const known = new Set([
+    ...layer.fields.map(({ name }) => name),
+    ...propertyNames(inView.map(asWritten)),
+    layer.colourBy ?? "",
+  ]);
   const colourable = [...known].filter((name) => name && !unfit.includes(name));
 
   return (
@@ -51,7 +58,7 @@ export function LayerEditor({
           label={t("settings.colourBy")}
           value={layer.colourBy ?? ""}
           options={[
-            ["", t("settings.oneColour")],
+            ["", t(hasStatuses ? "followup.status" : "settings.oneColour")],
             ...colourable.map((name): [string, string] => [name, propertyLabel(name, [layer])]),
           ]}
           onChange={(colourBy) => change({ colourBy })}

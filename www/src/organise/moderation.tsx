@@ -1,14 +1,19 @@
+import { useEffect } from "preact/hooks";
 import { t } from "../i18n/index.ts";
 import { features, showHidden } from "../state/features.ts";
 import { featureLabel } from "../state/layers.ts";
-import { rules } from "../state/map.ts";
+import { atLeast, rules } from "../state/map.ts";
 import { setHidden } from "../state/moderate.ts";
+import { closePanel } from "../state/panel.ts";
 import { Button, Switch } from "../ui/controls.tsx";
 import { Panel } from "../ui/panel.tsx";
 
 const maxListed = 100;
 
 export function ModerationPanel() {
+  // The owner may replace the moderators' link while this is open.
+  const moderates = atLeast("moderator");
+  useEffect(() => void (moderates || closePanel()), [moderates]);
   const { closed, blocked } = rules.value;
   const hidden = features.value.filter(({ quadring }) => quadring.hidden).slice(0, maxListed);
   return (
@@ -32,7 +37,7 @@ export function ModerationPanel() {
         {hidden.map((feature) => (
           <li key={feature.quadring.key}>
             <span class="grow">{featureLabel(feature)}</span>
-            <Button onClick={() => setHidden(feature, false)}>{t("moderation.restore")}</Button>
+            <Button onClick={() => setHidden(feature.quadring.key, false)}>{t("moderation.restore")}</Button>
           </li>
         ))}
       </ul>

@@ -1,4 +1,4 @@
-/** The owner's editor for the map's title, home view and layers. */
+/** The owner's editor for the map's title, home view, layers and statuses. */
 
 import { useLayoutEffect, useState } from "preact/hooks";
 import type { Layer } from "../api.ts";
@@ -19,6 +19,7 @@ import { LayerEditor, replaced } from "./layer-editor.tsx";
 import { OnlineSetting } from "./online.tsx";
 import { t as placeText } from "./place.strings.ts";
 import { PlaceSearch, usePlaceSearch } from "./place-search.tsx";
+import { faultIn, StatusEditor } from "./status-editor.tsx";
 
 export function SettingsPanel() {
   // Until the first change the editor follows the map, whose settings may still be on their way.
@@ -52,8 +53,10 @@ export function SettingsPanel() {
       const name = fields.map((field) => fieldLabel(field).trim()).find((name, i, names) => names.indexOf(name) !== i);
       if (name) throw badInput(t("settings.twice", { name }));
     }
+    const fault = faultIn(draft.statuses);
+    if (fault) throw badInput(fault);
     const checked = checkSettings({ ...draft, home });
-    if (!(await confirmRemovals(settings.value.layers, checked.layers))) return;
+    if (!(await confirmRemovals(settings.value, checked))) return;
     await window.quadring.configure(checked);
     unsavedChanges.value = false;
     say(t("form.saved"));
@@ -92,12 +95,14 @@ export function SettingsPanel() {
             key={layer.id}
             layer={layer}
             open={layer.id === added}
+            hasStatuses={draft.statuses.length > 0}
             onChange={(next) => change({ layers: replaced(draft.layers, i, next) })}
           />
         ))}
         <Button icon="plus" disabled={draft.layers.length >= limits.layers} onClick={addLayer}>
           {t("settings.addLayer")}
         </Button>
+        <StatusEditor statuses={draft.statuses} onChange={(statuses) => change({ statuses })} />
         <KeyBackup />
       </Form>
     </Panel>

@@ -13,13 +13,14 @@ import { Availability } from "./online.tsx";
 import { t as posterText } from "./poster.strings.ts";
 import { Poster, PosterControls } from "./poster.tsx";
 import { QrCode } from "./qr.tsx";
+import { ReplaceLink } from "./replace-link.tsx";
 
 const sharedRoles = ["contributor", "viewer", "moderator"] as const;
 
 export function SharePanel() {
   const offered = sharedRoles.filter((role) => linkFor(role));
   const [chosen, choose] = useState<(typeof sharedRoles)[number]>();
-  const role = chosen ?? offered[0];
+  const role = offered.find((one) => one === chosen) ?? offered[0];
   const link = role && linkFor(role, sharedView.value);
   // The browser's own Print works whichever link is showing.
   const posterRole = role === "moderator" ? "contributor" : role;
@@ -58,6 +59,7 @@ export function SharePanel() {
           ) : (
             <PosterControls role={role} link={link} />
           )}
+          {atLeast("owner") && <ReplaceLink key={role} role={role} />}
         </>
       ) : (
         <p class="hint">{t("status.loading")}</p>

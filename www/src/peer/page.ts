@@ -1,6 +1,6 @@
 /** The page's own peer: it opens the map in the address bar, and keeps that address current. */
 
-import type { Quadring } from "../api.ts";
+import type { MapInfo, Quadring, Role } from "../api.ts";
 import { config } from "../config.ts";
 import { peerDownload } from "../downloads.ts";
 import { openSocketEarly } from "./early-socket.ts";
@@ -24,12 +24,30 @@ export function startPagePeer(): Quadring {
     )
     .then((commons) => ({ link: `${relay}#${token || commons}`, commons: !token || token === commons }));
 
-  const onOpen: Start["onOpen"] = async ({ links, role }, moved, status) => {
-    if (!moved && !links.moderator) return;
+  /** Which link of which map the address stands for. */
+  let shown: { id: string; role: Role; link?: string } | undefined;
+  let latest: MapInfo | undefined;
+
+  /** A link that only views now stays, so that a reload still explains why. */
+  function followReplacement() {
+    const link = shown && latest?.id === shown.id && latest.links[shown.role];
+    if (!shown || !link || link === shown.link) return;
+    shown.link = link;
+    history.replaceState(history.state, "", [link, ...location.hash.split("&").slice(1)].join("&"));
+  }
+
+  const onOpen: Start["onOpen"] = async ({ id, links, role: own }, moved, status) => {
     // People pass the address on, so it carries a contributor's rights at most, unless the device cannot keep the rest.
-    const address = (await status()).storageError ? links[role] : (links.contributor ?? links.viewer);
-    if (moved) history.pushState(null, "", address);
-    else history.replaceState(history.state, "", [address, ...view].join("&"));
+    const role = links.moderator && !(await status()).storageError ? "contributor" : own;
+    shown = { id, role, link: links[role] };
+    if (moved) history.pushState(null, "", shown.link);
+    else if (links.moderator) history.replaceState(history.state, "", [shown.link, ...view].join("&"));
+    followReplacement();
   };
-  return Object.assign(startPeer({ relay, first, onOpen, wasm: peerDownload }), { simulate });
+  const peer = startPeer({ relay, first, onOpen, wasm: peerDownload });
+  peer.watchMap(({ info }) => {
+    latest = info;
+    followReplacement();
+  });
+  return Object.assign(peer, { simulate });
 }

@@ -1,14 +1,16 @@
 /** This device's drafts and reports on this map, each with what has become of it. */
 
 import { useState } from "preact/hooks";
-import type { MapFeature } from "../api.ts";
+import type { MapFeature, Reply } from "../api.ts";
+import { seekOwn } from "../contribute/deleted.ts";
 import { type Draft, discardDraft, drafts, isBegun, resumeDraft } from "../contribute/draft.ts";
+import { speakerOf } from "../followup/replies.tsx";
+import { StatusBadge } from "../followup/status.tsx";
 import { formatTime, t } from "../i18n/index.ts";
 import { addressOf } from "../state/address.ts";
-import { readAt } from "../state/features.ts";
 import { featureLabel } from "../state/layers.ts";
-import { info, isMine } from "../state/map.ts";
-import { holdingOf, keyOf, myReports, type Report } from "../state/my-reports.ts";
+import { info } from "../state/map.ts";
+import { forgetReports, holdingOf, keyOf, myReports, type Report } from "../state/my-reports.ts";
 import { revealFeature } from "../state/panel.ts";
 import { reportInvitation } from "../state/report-link.ts";
 import { Button, IconButton } from "../ui/controls.tsx";
@@ -57,8 +59,17 @@ function DraftRow({ draft }: { draft: Draft }) {
 }
 
 function ReportRow({ report }: { report: Report }) {
-  const { value, error } = usePolled(() => fateOf(report), [keyOf(report)], askEveryMs);
-  const { icon, state, feature } = value ?? { icon: "pin", state: t(error ? "held.unknown" : "held.checking") };
+  const { value, error } = usePolled(
+    () => fateOf(report),
+    [keyOf(report), ...report.at, report.passedOn, report.gone],
+    askEveryMs,
+  );
+  const {
+    icon,
+    state,
+    feature,
+    replies = [],
+  }: Fate = value ?? { icon: "pin", state: t(error ? "held.unknown" : "held.checking") };
   function open(event: Event) {
     if (!feature) return;
     event.preventDefault();
@@ -72,9 +83,13 @@ function ReportRow({ report }: { report: Report }) {
         href={addressOf(reportInvitation({ ...report, author: info.value?.author ?? "" }))}
         onClick={open}
       >
-        {report.label}
+        {report.gone ? t("reports.deleted") : report.label}
+        {feature && <FollowUp feature={feature} replies={replies} />}
         <Details state={state} time={report.time} />
       </a>
+      {report.gone && (
+        <IconButton icon="close" label={t("reports.forget")} onClick={() => forgetReports([report.id], report.layer)} />
+      )}
     </li>
   );
 }
@@ -85,13 +100,43 @@ const Details = ({ state, time }: { state: string; time: number }) => (
   </small>
 );
 
-async function fateOf({ at, layer, id }: Report): Promise<{ icon: IconName; state: string; feature?: MapFeature }> {
-  const { features, complete } = await readAt(at, layer, true);
-  const feature = features.find((found) => String(found.id) === id && isMine(found));
-  if (!feature) return { icon: "warning", state: t(complete ? "reports.gone" : "held.unknown") };
-  if (feature.quadring.hidden) return { icon: "eye", state: t("reports.hidden"), feature };
+/** The latest reply stands for all of them. */
+function FollowUp({ feature, replies }: { feature: MapFeature; replies: Reply[] }) {
+  const last = replies.at(-1);
+  return (
+    <>
+      {" "}
+      <StatusBadge feature={feature} />
+      {last && (
+        <span class="last-reply">
+          <strong>{speakerOf(last, feature)}</strong> {last.text}
+        </span>
+      )}
+      {replies.length > 1 && <small>{t("reply.count", { count: replies.length })}</small>}
+    </>
+  );
+}
+
+interface Fate {
+  icon: IconName;
+  state: string;
+  feature?: MapFeature;
+  replies?: Reply[];
+}
+
+const whyAbsent = { gone: "reports.gone", unsent: "reports.unsent", unknown: "held.unknown" } as const;
+
+async function fateOf(report: Report): Promise<Fate> {
+  const feature = await seekOwn(report);
+  if (typeof feature === "string") return { icon: "warning", state: t(whyAbsent[feature]) };
+  const [safety, { replies }] = await Promise.all([safetyOf(feature), window.quadring.replies(feature.quadring.key)]);
+  return { ...safety, feature, replies };
+}
+
+async function safetyOf(feature: MapFeature): Promise<Fate> {
+  if (feature.quadring.hidden) return { icon: "eye", state: t("reports.hidden") };
   const { devices, passedOn, kept } = await holdingOf(feature);
-  if (kept) return { icon: "check", state: t("online.held"), feature };
-  if (devices <= 1) return { icon: "device", state: t(passedOn ? "held.earlier" : "held.onlyHere"), feature };
-  return { icon: "check", state: t("held.devices", { count: devices }), feature };
+  if (kept) return { icon: "check", state: t("online.held") };
+  if (devices <= 1) return { icon: "device", state: t(passedOn ? "held.earlier" : "held.onlyHere") };
+  return { icon: "check", state: t("held.devices", { count: devices }) };
 }

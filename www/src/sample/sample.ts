@@ -1,8 +1,8 @@
 /** John Snow's cholera map. public/credits.txt has its origin and licence. */
 
 import type { BBox } from "../api.ts";
-import { written } from "../contribute/writes.ts";
 import { showBox } from "../state/camera.ts";
+import { written } from "../state/written.ts";
 import deaths from "./cholera-deaths.geojson?url";
 import pumps from "./cholera-pumps.geojson?url";
 import streets from "./cholera-streets.geojson?url";

@@ -42,10 +42,10 @@ export function LayersPanel() {
 }
 
 export function Classes({ layer, legend }: { layer: Layer; legend: Symbols["legend"] }) {
-  if (!layer.colourBy || legend.length === 0) return null;
+  if (legend.length === 0) return null;
   return (
     <div class="classes">
-      <strong>{propertyLabel(layer.colourBy, [layer])}</strong>
+      <strong>{layer.colourBy ? propertyLabel(layer.colourBy, [layer]) : t("followup.status")}</strong>
       {legend.map(({ label, colour }) => (
         <span key={label} class="key">
           <Swatch colour={colour} /> <span>{label}</span>

@@ -1,16 +1,20 @@
+import { drafts } from "../contribute/draft.ts";
 import { type Key, t } from "../i18n/index.ts";
 import { config } from "../state/config.ts";
 import { atLeast, readOnly, settings } from "../state/map.ts";
+import { myReports } from "../state/my-reports.ts";
 import { openPanel, type PanelName } from "../state/panel.ts";
 import { Icon, type IconName } from "../ui/icon.tsx";
 import { Panel } from "../ui/panel.tsx";
 
 export function MenuPanel() {
+  // Also those made with a link that has since been replaced.
+  const hasReports = myReports.value.length + drafts.value.length > 0;
   return (
     <Panel title={t("menu.title")}>
       {settings.value.description && <p class="prose">{settings.value.description}</p>}
       <ul class="menu">
-        {atLeast("contributor") && <Item name="reports" icon="reports" label="reports.title" />}
+        {(atLeast("contributor") || hasReports) && <Item name="reports" icon="reports" label="reports.title" />}
         {config.value.streets && <Item name="streets" icon="offline" label="streets.title" />}
         <Item name="share" icon="share" label="share.title" />
         {!readOnly.value && <Item name="import" icon="file" label="menu.import" />}

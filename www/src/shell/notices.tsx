@@ -40,6 +40,7 @@ export function Notices() {
       {partial && !offline.value && !away && <Incomplete />}
       {!panel.value && (
         <>
+          {info.value?.replaced && <p class="notice card">{t("notice.replaced")}</p>}
           <NearlyFull />
           <DraftNotice />
           {read && complete && <Restarted />}

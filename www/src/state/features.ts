@@ -32,9 +32,18 @@ const rounded = (id: unknown) => (typeof id === "bigint" ? Number(id) : id);
 const sameFeature = (a: MapFeature, b: MapFeature) =>
   rounded(a.id) === rounded(b.id) && a.quadring.layer === b.quadring.layer && a.quadring.author === b.quadring.author;
 
+/** Names a feature through all its versions. */
+export const identityOf = ({ id, quadring }: MapFeature) =>
+  JSON.stringify([quadring.author, quadring.layer, String(rounded(id))]);
+
+export const onGlobe = ([lon, lat]: LonLat): LonLat => [
+  Math.min(Math.max(lon, -180), 180),
+  Math.min(Math.max(lat, -90), 90),
+];
+
 /** A layer's features at one place, with all their geometry and with no integer rounded. */
-export function readAt([lon, lat]: LonLat, layer: string, hidden?: boolean) {
-  const spot: LonLat = [Math.min(Math.max(lon, -180), 180), Math.min(Math.max(lat, -90), 90)];
+export function readAt(at: LonLat, layer: string, hidden?: boolean) {
+  const spot = onGlobe(at);
   return window.quadring.query({ bbox: [...spot, ...spot], layer, hidden }, { bigInts: true });
 }
 
@@ -112,7 +121,15 @@ function followSelected(gone: Set<string>, added: MapFeature[]) {
 
 function noteArrivals(gone: Set<string>, added: MapFeature[]) {
   if (gone.size + added.length === 0) return;
-  const fresh = added.slice(-maxArrivals).reverse();
-  const older = arrivals.peek().filter((old) => !gone.has(old.quadring.key) && !fresh.some((f) => sameFeature(f, old)));
+  // A new status takes a feature away and brings it back under the same key, which is no arrival.
+  const back = new Map(added.filter(({ quadring }) => gone.has(quadring.key)).map((one) => [one.quadring.key, one]));
+  const fresh = added
+    .filter(({ quadring }) => !back.has(quadring.key))
+    .slice(-maxArrivals)
+    .reverse();
+  const older = arrivals
+    .peek()
+    .flatMap((old) => (gone.has(old.quadring.key) ? (back.get(old.quadring.key) ?? []) : old))
+    .filter((old) => !fresh.some((f) => sameFeature(f, old)));
   arrivals.value = [...fresh, ...older].slice(0, maxArrivals);
 }

@@ -6,6 +6,7 @@ import type { Field, Layer, MapFeature } from "../api.ts";
 import { formatTime, t } from "../i18n/index.ts";
 import { accuracyProperty, asDate, asText, isPhoto, isRandomId, property, questionOf } from "../values/properties.ts";
 import { paletteColour } from "../values/settings.ts";
+import { asWritten, statusProperty } from "../values/statuses.ts";
 import { yesOrNo } from "./answer.strings.ts";
 import { features } from "./features.ts";
 import { mapId, settings } from "./map.ts";
@@ -55,7 +56,7 @@ export const layers = computed(() => {
   for (const feature of features.value) groups.get(feature.quadring.layer)?.push(feature);
   return [...groups].map(([id, members]) => {
     const layer = layerOf(id);
-    return { layer, features: members, ...symbolsFor(layer, members, seenIn(layer)) };
+    return { layer, features: members, ...symbolsFor(layer, members, seenIn(layer), settings.value.statuses) };
   });
 });
 
@@ -82,7 +83,12 @@ export function propertyLabel(name: string, among: Layer[] = settings.value.laye
   const fields = among.flatMap((layer) => layer.fields);
   const asking = fields.filter((field) => field.name === name || (field.type === "photo" && field.name === question));
   const [label, other] = new Set(asking.map((field) => fieldLabel(field) + name.slice(field.name.length)));
-  return label && !other ? label : fieldLabel({ name: question }) + name.slice(question.length);
+  const worded = label && !other ? label : fieldLabel({ name: question }) + name.slice(question.length);
+  // An author's word must not pass for the moderators'.
+  const posing =
+    settings.value.statuses.length > 0 &&
+    [statusProperty, t("followup.status").toLowerCase()].includes(worded.toLowerCase());
+  return posing ? t("followup.own", { name: worded }) : worded;
 }
 
 export function valueLabel(name: string, value: unknown): string {
@@ -96,7 +102,7 @@ export function valueLabel(name: string, value: unknown): string {
   return date ? formatTime(date) : asText(value);
 }
 
-export const featureLabel = (feature: MapFeature) => labelIn(layerOf(feature.quadring.layer), feature);
+export const featureLabel = (feature: MapFeature) => labelIn(layerOf(feature.quadring.layer), asWritten(feature));
 
 export function labelIn(layer: Layer, feature: Feature): string {
   const worded = layer.fields.filter(({ type }) => type === "text" || type === "choice").map(({ name }) => name);

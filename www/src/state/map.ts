@@ -34,6 +34,8 @@ export const fileName = (extension: string) =>
 
 export const atLeast = (role: Role) => !!info.value && roles.indexOf(info.value.role) >= roles.indexOf(role);
 export const isMine = (feature: MapFeature) => feature.quadring.author === info.value?.author;
+/** Never from the properties, which an author could have written. */
+export const statusOf = ({ quadring }: MapFeature) => settings.value.statuses.find(({ id }) => id === quadring.status);
 
 /** Why the peers would refuse a write from here. The page only saves the user the attempt. */
 export const readOnly = computed(() => {

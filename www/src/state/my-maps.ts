@@ -1,11 +1,11 @@
-/** The maps that this device has opened, latest first, each with the strongest link it has had. */
+/** The maps that this device has opened, latest first, each with the strongest link it has had that is still in force. */
 
 import { effect } from "@preact/signals";
 import type { Role } from "../api.ts";
 import { stored } from "../storage/stored.ts";
 import { record } from "../values/settings.ts";
 import { addressOf, invitationOf } from "./address.ts";
-import { info, roles, settings } from "./map.ts";
+import { info, roles, settings, settingsFrom } from "./map.ts";
 import { openPanel } from "./panel.ts";
 
 export interface KnownMap {
@@ -25,13 +25,20 @@ function isKnownMap(value: unknown): value is KnownMap {
 export const myMaps = stored("maps", (value) => (Array.isArray(value) ? value.filter(isKnownMap) : []));
 
 export function rememberMaps() {
+  // A link passes for one in force until the map has been read, and may meanwhile take a better one's place.
+  const atStart = myMaps.peek();
+  const held = new Set([invitationOf(location.hash)]);
   effect(() => {
     if (!info.value || info.value.commons) return;
     const { id, role, links } = info.value;
-    const known = myMaps.peek().find((map) => map.id === id);
-    const stronger = known && roles.indexOf(known.role) > roles.indexOf(role);
-    const access = stronger ? known : { role, invitation: invitationOf(links[role] ?? "") };
-    const current = { ...access, id, title: settings.value.title || known?.title || "" };
+    const inForce = Object.values(links).map(invitationOf);
+    for (const invitation of inForce) held.add(invitation);
+    const known = [...myMaps.peek(), ...atStart].filter((map) => map.id === id);
+    const unreplaced = known.filter(({ invitation }) => !held.has(invitation) || inForce.includes(invitation));
+    const own = { role, invitation: invitationOf(links[role] ?? "") };
+    const candidates = settingsFrom.value === "map" ? [own, ...unreplaced] : [...unreplaced, own];
+    const access = candidates.reduce((best, one) => (roles.indexOf(one.role) > roles.indexOf(best.role) ? one : best));
+    const current = { ...access, id, title: settings.value.title || known[0]?.title || "" };
     // An owner's entry may be the only copy of the key, so it never falls off the end.
     const others = myMaps.peek().filter((map, i) => map.id !== id && (i < maxVisited || map.role === "owner"));
     myMaps.value = [current, ...others];

@@ -7,6 +7,7 @@ import { stored } from "../storage/stored.ts";
 import { firstPosition } from "../values/geometry.ts";
 import { asDate, property } from "../values/properties.ts";
 import { record } from "../values/settings.ts";
+import { asWritten } from "../values/statuses.ts";
 import { features } from "./features.ts";
 import { labelIn, layerOf } from "./layers.ts";
 import { isMine, mapId } from "./map.ts";
@@ -22,6 +23,8 @@ export interface Report {
   time: number;
   /** Another device has been seen to hold this version. */
   passedOn?: boolean;
+  /** It has been deleted, so its label is forgotten. */
+  gone?: boolean;
 }
 
 /** Of all maps together. Those that fall off the end are listed while they are in view. */
@@ -46,13 +49,16 @@ const reportOf = (feature: Feature<Geometry>, layer: string): Report => ({
 
 export const keyOf = ({ map, layer, id }: Pick<Report, "map" | "layer" | "id">) => JSON.stringify([map, layer, id]);
 
+/** Those of this map. */
+export const listedReports = computed(() => remembered.value.filter(({ map }) => map === mapId.value));
+
 /** With own reports in view that the list lacks, such as those made before there was one. */
 export const myReports = computed(() => {
   const inView = features.value
     .filter((feature) => isMine(feature) && typeof feature.id === "string" && asDate(property(feature, "time")))
     .filter(({ quadring }) => layerOf(quadring.layer).fields.length > 0)
-    .map((feature) => reportOf(feature, feature.quadring.layer));
-  const all = [...inView, ...remembered.value.filter(({ map }) => map === mapId.value)];
+    .map((feature) => reportOf(asWritten(feature), feature.quadring.layer));
+  const all = [...inView, ...listedReports.value];
   return [...new Map(all.map((report) => [keyOf(report), report])).values()].sort((a, b) => b.time - a.time);
 });
 
@@ -62,6 +68,15 @@ export function rememberReport(feature: Feature<Geometry>, layer: string) {
     0,
     maxRemembered,
   );
+}
+
+/** Without `found`, a report keeps only its row, so that its author learns what became of it. */
+export function noteFate(name: Pick<Report, "map" | "layer" | "id">, found?: MapFeature) {
+  const key = keyOf(name);
+  const listed = remembered.value.find((report) => keyOf(report) === key);
+  if (!listed || !!listed.gone === !found) return;
+  const now = found ? reportOf(asWritten(found), listed.layer) : { ...listed, label: "", gone: true };
+  remembered.value = remembered.value.map((report) => (report === listed ? now : report));
 }
 
 const listedAs = ({ id, quadring }: MapFeature) => {

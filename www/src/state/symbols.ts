@@ -1,10 +1,10 @@
 /** Decides how a layer's features look, and the legend that explains it. */
 
-import type { Feature } from "geojson";
-import type { Layer } from "../api.ts";
+import type { Layer, MapFeature } from "../api.ts";
 import { formatNumber, t } from "../i18n/index.ts";
 import { asText, property } from "../values/properties.ts";
-import { paletteColour, paletteSize } from "../values/settings.ts";
+import { type CheckedStatus, paletteColour, paletteSize } from "../values/settings.ts";
+import { asWritten, statusProperty } from "../values/statuses.ts";
 import { yesOrNo } from "./answer.strings.ts";
 
 export interface Look {
@@ -13,7 +13,7 @@ export interface Look {
 }
 
 export interface Symbols {
-  lookOf(feature: Feature): Look;
+  lookOf(feature: MapFeature): Look;
   legend: { label: string; colour: string }[];
 }
 
@@ -24,12 +24,17 @@ const ramp = ["#fdb863", "#f58634", "#dc4c2a", "#bd1f45", "#961272"];
 const maxRemembered = 5000;
 
 /** `seen` gathers the values met in earlier views, so that colours keep their meaning as the map moves. */
-export function symbolsFor(layer: Layer, features: Feature[], seen: Set<unknown>): Symbols {
+export function symbolsFor(
+  layer: Layer,
+  features: MapFeature[],
+  seen: Set<unknown>,
+  statuses: CheckedStatus[],
+): Symbols {
   const name = layer.colourBy;
-  if (!name) return { lookOf: () => ({ colour: layer.colour, radius }), legend: [] };
+  if (!name) return byStatus(layer, features, statuses);
   const field = layer.fields.find((asked) => asked.name === name);
-  const read = (feature: Feature) => {
-    const value = property(feature, name);
+  const read = (feature: MapFeature) => {
+    const value = property(name === statusProperty ? asWritten(feature) : feature, name);
     return field?.type === "boolean" && typeof value === "boolean" ? yesOrNo(value) : value;
   };
   const values = features.map(read).filter((value) => asText(value) !== "");
@@ -47,6 +52,15 @@ export function symbolsFor(layer: Layer, features: Feature[], seen: Set<unknown>
   return symbols;
 }
 
+/** What has no status has its layer's colour. The legend lists only what is in view, and nothing if none has any. */
+function byStatus(layer: Layer, features: MapFeature[], statuses: CheckedStatus[]): Symbols {
+  const colours = new Map<string | undefined, string>(statuses.map(({ id, colour }) => [id, colour]));
+  const present = new Set(features.map(({ quadring }) => quadring.status));
+  const legend = statuses.filter(({ id }) => present.has(id)).map(({ name, colour }) => ({ label: name, colour }));
+  if (legend.length > 0 && present.has(undefined)) legend.unshift({ label: t("followup.none"), colour: layer.colour });
+  return { legend, lookOf: ({ quadring }) => ({ colour: colours.get(quadring.status) ?? layer.colour, radius }) };
+}
+
 function commonest(values: string[]): string[] {
   const counts = new Map<string, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
@@ -54,14 +68,14 @@ function commonest(values: string[]): string[] {
   return ranked.slice(0, paletteSize).sort();
 }
 
-function byCategory(categories: string[], read: (feature: Feature) => unknown): Symbols {
+function byCategory(categories: string[], read: (feature: MapFeature) => unknown): Symbols {
   const legend = categories.slice(0, paletteSize).map((label, i) => ({ label, colour: paletteColour(i) }));
   const colours = new Map(legend.map(({ label, colour }) => [label, colour]));
   return { legend, lookOf: (feature) => ({ colour: colours.get(asText(read(feature))) ?? otherColour, radius }) };
 }
 
 /** Classes hold equally many distinct values, so that neither outliers nor one common value flatten the map. */
-function byRange(values: number[], read: (feature: Feature) => unknown): Symbols {
+function byRange(values: number[], read: (feature: MapFeature) => unknown): Symbols {
   const sorted = [...new Set(values)].sort((a, b) => a - b);
   const count = Math.min(ramp.length, sorted.length);
   const start = (i: number) => Math.floor((i * sorted.length) / count);

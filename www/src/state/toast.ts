@@ -12,26 +12,17 @@ interface Toast {
   detail?: string;
   failed?: boolean;
   undo?: () => Promise<unknown>;
-  /** Runs when the message goes without having been undone. */
-  settle?: () => Promise<unknown>;
 }
 
 export const toast = signal<Toast>();
 
-export function say(text: Toast["text"], undo?: Toast["undo"], settle?: Toast["settle"]) {
-  const message = { text, undo, settle };
-  toast.value = message;
-  const stop = toast.subscribe((current) => {
-    if (current === message) return;
-    stop();
-    message.settle?.().catch(console.warn);
-  });
+export function say(text: Toast["text"], undo?: Toast["undo"]) {
+  toast.value = { text, undo };
 }
 
 export async function undo() {
   const message = toast.value;
   if (!message?.undo) return;
-  message.settle = undefined;
   toast.value = undefined;
   await message.undo();
   say(t("action.undone"));

@@ -2,16 +2,19 @@
 
 import { useMemo, useState } from "preact/hooks";
 import type { MapFeature } from "../api.ts";
+import { StatusBadge } from "../followup/status.tsx";
 import { t } from "../i18n/index.ts";
 import { colourOf, featureLabel, layerOf, propertyLabel, valueLabel } from "../state/layers.ts";
-import { mayDelete } from "../state/map.ts";
+import { mayDelete, statusOf } from "../state/map.ts";
 import { revealFeature } from "../state/panel.ts";
 import { Button, Swatch } from "../ui/controls.tsx";
 import { property, propertyNames } from "../values/properties.ts";
-import { type Order, sortRows } from "./rows.ts";
+import { asWritten } from "../values/statuses.ts";
+import { type Column, layerColumn, type Order, sortRows, statusColumn } from "./rows.ts";
 
 const pageRows = 50;
-const maxColumns = 24;
+const firstColumns = 24;
+const furtherColumns = 100;
 
 interface Props {
   rows: MapFeature[];
@@ -24,13 +27,14 @@ export function Grid({ rows, ticked, onTick }: Props) {
   const [shown, setShown] = useState(pageRows);
   const sorted = useMemo(() => sortRows(rows, order), [rows, order]);
   // The time of adding goes last: it says least about a feature.
-  const columns = useMemo(
-    () =>
-      propertyNames(rows)
-        .sort((a, b) => Number(a === "time") - Number(b === "time"))
-        .slice(0, maxColumns),
+  const names = useMemo(
+    () => propertyNames(rows.map(asWritten)).sort((a, b) => Number(a === "time") - Number(b === "time")),
     [rows],
   );
+  const [width, setWidth] = useState(firstColumns);
+  const columns = names.slice(0, width);
+  const further = Math.min(names.length - width, furtherColumns);
+  const withStatus = rows.some(statusOf);
   const deletable = rows.filter(mayDelete).map(({ quadring }) => quadring.key);
 
   const tick = (label: string, keys: string[]) => (
@@ -47,10 +51,14 @@ export function Grid({ rows, ticked, onTick }: Props) {
       />
     </label>
   );
-  const heading = (label: string, column?: string) => {
+  const heading = (label: string, column: Column) => {
     const active = order.column === column;
     return (
-      <th key={column} scope="col" aria-sort={active ? (order.descending ? "descending" : "ascending") : undefined}>
+      <th
+        key={typeof column === "string" ? column : undefined}
+        scope="col"
+        aria-sort={active ? (order.descending ? "descending" : "ascending") : undefined}
+      >
         <button type="button" onClick={() => setOrder({ column, descending: active && !order.descending })}>
           {label}
         </button>
@@ -65,7 +73,8 @@ export function Grid({ rows, ticked, onTick }: Props) {
           <thead>
             <tr>
               {deletable.length > 0 && <td>{tick(t("table.selectAll"), deletable)}</td>}
-              {heading(t("form.layer"))}
+              {heading(t("form.layer"), layerColumn)}
+              {withStatus && heading(t("followup.status"), statusColumn)}
               {columns.map((name) => heading(propertyLabel(name), name))}
             </tr>
           </thead>
@@ -79,15 +88,31 @@ export function Grid({ rows, ticked, onTick }: Props) {
                   </td>
                 )}
                 <Opener feature={feature} />
-                {columns.map((name) => (
-                  <td key={name}>{valueLabel(name, property(feature, name))}</td>
-                ))}
+                {withStatus && (
+                  <td>
+                    <StatusBadge feature={feature} />
+                  </td>
+                )}
+                <Cells feature={asWritten(feature)} columns={columns} />
               </tr>
             ))}
           </tbody>
         </table>
       </div>
+      {further > 0 && (
+        <Button onClick={() => setWidth(width + further)}>{t("table.moreColumns", { count: further })}</Button>
+      )}
       {shown < rows.length && <Button onClick={() => setShown(shown * 2)}>{t("table.more")}</Button>}
+    </>
+  );
+}
+
+function Cells({ feature, columns }: { feature: MapFeature; columns: string[] }) {
+  return (
+    <>
+      {columns.map((name) => (
+        <td key={name}>{valueLabel(name, property(feature, name))}</td>
+      ))}
     </>
   );
 }

@@ -3,10 +3,12 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { Answer, BBox, MapFeature } from "../api.ts";
 import { remove } from "../contribute/writes.ts";
+import { anyStatus, StatusPicker, statusOptions } from "../followup/status.tsx";
 import { t } from "../i18n/index.ts";
 import { mapState } from "../state/camera.ts";
 import { reading, withHidden } from "../state/features.ts";
 import { layerOf, shownLayers } from "../state/layers.ts";
+import { settings } from "../state/map.ts";
 import { rectangle } from "../state/overlays.ts";
 import { whyIncomplete } from "../state/presence.ts";
 import { attempt } from "../state/toast.ts";
@@ -50,7 +52,7 @@ function ViewRows() {
 
 function RectangleRows({ box }: { box: BBox }) {
   const [answer, setAnswer] = useState<Answer>();
-  const [deletions, setDeletions] = useState(0);
+  const [changes, setChanges] = useState(0);
   // The view's watch tells when something has changed nearby, such as an undone deletion.
   const { total } = reading.value;
   useEffect(() => {
@@ -62,14 +64,14 @@ function RectangleRows({ box }: { box: BBox }) {
     return () => {
       wanted = false;
     };
-  }, [box, total, deletions]);
+  }, [box, total, changes]);
   const caveat = answer && !answer.complete ? whyIncomplete(answer, "table.incomplete") : "";
   return (
     <Rows
       features={answer?.features ?? []}
       loading={!answer}
       caveat={caveat}
-      onDeleted={() => setDeletions(deletions + 1)}
+      onChanged={() => setChanges((before) => before + 1)}
     />
   );
 }
@@ -78,10 +80,10 @@ interface RowsProps {
   features: MapFeature[];
   loading: boolean;
   caveat: string;
-  onDeleted?: () => void;
+  onChanged?: () => void;
 }
 
-function Rows({ features, loading, caveat, onDeleted }: RowsProps) {
+function Rows({ features, loading, caveat, onChanged }: RowsProps) {
   const [filter, setFilter] = useState<Filter>({ text: "", layer: "", from: "", to: "" });
   const [ticked, setTicked] = useState(new Set<string>());
   const rows = useMemo(() => filterRows(features, filter), [features, filter]);
@@ -94,7 +96,7 @@ function Rows({ features, loading, caveat, onDeleted }: RowsProps) {
           {loading ? t("status.loading") : t("table.count", { count: rows.length })}
         </p>
         {chosen.length > 0 && (
-          <Button icon="delete" kind="danger" onClick={async () => (await remove(chosen)) && onDeleted?.()}>
+          <Button icon="delete" kind="danger" onClick={async () => (await remove(chosen)) && onChanged?.()}>
             {t("table.delete", { count: chosen.length })}
           </Button>
         )}
@@ -106,6 +108,9 @@ function Rows({ features, loading, caveat, onDeleted }: RowsProps) {
           </Button>
         )}
       </div>
+      {chosen.length > 0 && (
+        <StatusPicker label={t("followup.ofChosen", { count: chosen.length })} features={chosen} onSet={onChanged} />
+      )}
       {caveat && <p class="callout warning">{caveat}</p>}
       {rows.length > 0 ? (
         <Grid rows={rows} ticked={ticked} onTick={setTicked} />
@@ -118,6 +123,7 @@ function Rows({ features, loading, caveat, onDeleted }: RowsProps) {
 
 function Filters(props: { features: MapFeature[]; filter: Filter; onChange: (change: Partial<Filter>) => void }) {
   const { features, filter, onChange } = props;
+  const hasStatuses = settings.value.statuses.length > 0;
   const layerIds = [...new Set([filter.layer, ...features.map(({ quadring }) => quadring.layer)])].filter(Boolean);
   return (
     <>
@@ -129,8 +135,16 @@ function Filters(props: { features: MapFeature[]; filter: Filter; onChange: (cha
         onInput={(event) => onChange({ text: event.currentTarget.value })}
       />
       <details class="filters">
-        <summary>{t("table.filters")}</summary>
+        <summary>{t(hasStatuses ? "table.filtersAndStatus" : "table.filters")}</summary>
         <div class="columns">
+          {hasStatuses && (
+            <Select
+              label={t("followup.status")}
+              value={filter.status ?? anyStatus}
+              options={[[anyStatus, t("followup.any")], ...statusOptions()]}
+              onChange={(status) => onChange({ status: status === anyStatus ? undefined : status })}
+            />
+          )}
           <Select
             label={t("form.layer")}
             value={filter.layer}

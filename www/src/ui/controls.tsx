@@ -125,7 +125,7 @@ export function TextInput({
   value,
   onChange,
   ...rest
-}: InputProps<string> & { maxLength: number; required?: boolean }) {
+}: InputProps<string> & { maxLength: number; required?: boolean; list?: string }) {
   return (
     <label class="field">
       {label}

@@ -24,6 +24,7 @@ const paths = {
   picture: "M4 5h16v14H4zM4 16l5-5 4 4 2-2 5 5M15.5 9v.1",
   reports: "M6 3h12v18H6zM9 8h6M9 12h6M9 16h3",
   offline: "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18zM12 8v8M8.5 12.5L12 16l3.5-3.5",
+  reply: "M4 5h16v11H10l-4 4v-4H4z",
   edit: "M4 20l1-5L16 4l4 4L9 19zM14 6l4 4",
   delete: "M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13",
   eye: "M2 12c5-9 15-9 20 0-5 9-15 9-20 0zM12 10a2 2 0 1 0 0 4 2 2 0 0 0 0-4z",

@@ -1,6 +1,6 @@
 /** Makes a map's settings safe to use: they come from the network, and may hold anything. */
 
-import type { BBox, Field, Layer, Settings, ShowIf } from "../api.ts";
+import type { BBox, Field, Layer, ReportStatus, Settings, ShowIf } from "../api.ts";
 import { hasChoices, opsFor, optionsOf, takesValues } from "./conditions.ts";
 
 export const limits = {
@@ -15,6 +15,8 @@ export const limits = {
   choices: 100,
   choice: 200,
   conditions: 8,
+  statuses: 32,
+  status: 60,
 };
 export const fieldTypes: Field["type"][] = ["text", "number", "choice", "multiple", "boolean", "date", "photo"];
 /** Told apart on both themes and, as far as eight can be, with colour blindness. */
@@ -22,15 +24,20 @@ const palette = ["#e4572e", "#2f7ed8", "#1b9e77", "#e6a100", "#9b5de5", "#e0529c
 export const paletteSize = palette.length;
 export const paletteColour = (index: number) => palette[index % paletteSize] as string;
 
+export type CheckedStatus = Required<ReportStatus>;
+
 export interface CheckedSettings extends Settings {
   title: string;
   description: string;
   layers: Layer[];
+  statuses: CheckedStatus[];
 }
 
 export const record = (value: unknown) =>
   typeof value === "object" && value ? (value as Record<string, unknown>) : {};
 const text = (value: unknown, limit: number) => (typeof value === "string" ? value.slice(0, limit) : "");
+const colourOr = (value: unknown, index: number) =>
+  typeof value === "string" && /^#[0-9a-f]{6}$/i.test(value) ? value : paletteColour(index);
 const isNumber = (value: unknown): value is number => Number.isFinite(value);
 const list = (value: unknown, limit: number): unknown[] => (Array.isArray(value) ? value.slice(0, limit) : []);
 
@@ -41,13 +48,26 @@ function distinct<T>(items: T[], nameOf: (item: T) => string): T[] {
 }
 
 export function checkSettings(value: unknown): CheckedSettings {
-  const { title, description, home, layers } = record(value);
+  const { title, description, home, layers, statuses } = record(value);
   return {
     title: text(title, limits.name),
     description: text(description, limits.description),
     home: checkBox(home),
     layers: distinct(list(layers, limits.layers).map(checkLayer), (layer) => layer.id),
+    statuses: checkStatuses(statuses),
   };
+}
+
+function checkStatuses(value: unknown): CheckedStatus[] {
+  // The peer counts whole characters, and an id must stay as it is.
+  const short = (given: unknown) => [...text(given, 2 * limits.status)].slice(0, limits.status).join("");
+  const statuses = list(value, limits.statuses)
+    .map(record)
+    .map(({ id, name, colour }, i) => ({ id: short(id), name: short(name).trim(), colour: colourOr(colour, i + 1) }));
+  return distinct(
+    distinct(statuses, ({ id }) => id),
+    ({ name }) => name,
+  );
 }
 
 function checkBox(value: unknown): BBox | undefined {
@@ -62,7 +82,7 @@ function checkLayer(value: unknown, index: number): Layer {
   return {
     id: text(id, limits.layerId),
     name: text(name, limits.name) || text(id, limits.name),
-    colour: typeof colour === "string" && /^#[0-9a-f]{6}$/i.test(colour) ? colour : paletteColour(index),
+    colour: colourOr(colour, index),
     fields: checkFields(fields),
     colourBy: text(colourBy, limits.name) || undefined,
     credit: text(credit, limits.credit) || undefined,
