@@ -57,7 +57,7 @@ type Author struct {
 // New gives an author that has written what the journal says.
 func New(cfg Config) *Author {
 	a := &Author{cfg: cfg, versions: newVersions()}
-	a.tidySoon, a.retryLater = cfg.Clock.Coalesce(timing.Round, func() { a.tidy(func() {}) }), cfg.Clock.Coalesce(timing.MaxAuditGap, a.retry)
+	a.tidySoon, a.retryLater = cfg.Clock.Coalesce(timing.Round, func() { a.tidy(func() {}) }), cfg.Clock.Coalesce(timing.MaxAuditGap, func() { a.Tidy(func() {}) })
 	cfg.Journal.OnAdd = func(it *journal.Item) {
 		if it.Entry.Author == cfg.Notary.Author() {
 			if it.Entry.Kind != entry.Note {

@@ -59,9 +59,10 @@ func (a *Author) tidy(done func()) {
 	})
 }
 
-func (a *Author) retry() {
+// Tidy makes a call once this device has tried all the rewriting that is due.
+func (a *Author) Tidy(done func()) {
 	a.untidy, a.putOff = append(a.untidy, a.putOff...), nil
-	a.tidy(func() {})
+	a.tidy(done)
 }
 
 // suspect notes that an own entry, or what one is about, may need rewriting.

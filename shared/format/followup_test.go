@@ -18,7 +18,7 @@ var followed = export.Map{
 	},
 }
 
-var followedReports = export.Layer{Name: "a1", Features: []geo.Feature{report("x", `{"status (own)":"bad","status":"Fixed"}`), report("y", `{"status":"mild"}`)}}
+var followedReports = export.Layer{Name: "a1", Features: []geo.Feature{report("x", `{"status (own)":"bad","status":"Fixed"}`), report("y", `{"status (own)":"mild"}`)}}
 
 func TestTheStatusIsAColumnOfItsOwnInEveryFormat(t *testing.T) {
 	for _, format := range export.Formats {

@@ -47,24 +47,33 @@ func (h Hit) Status() (rules.Status, bool) {
 	if h.status == nil {
 		return rules.Status{}, false
 	}
-	return *h.status, true
+	return *h.status, h.status != noStatus
 }
 
-// The property that has the name of a feature's status, and the one that an author's own of that name moves to.
-const statusProperty, ownStatusProperty = `"status"`, `"status (own)"`
+const statusProperty, ownSuffix = "status", " (own)"
 
+// withStatus keeps the property "status" for the moderators, in a map that has statuses. An author's own moves aside.
 func (h Hit) withStatus(f geo.Feature) geo.Feature {
 	if h.status == nil {
 		return f
 	}
-	properties := []byte{'{'}
+	properties, changed := []byte{'{'}, h.status != noStatus
 	for key, value := range f.Members() {
-		if string(key) == statusProperty {
-			key = []byte(ownStatusProperty)
+		name := string(key[1 : len(key)-1])
+		if strings.Contains(name, `\`) {
+			_ = json.Unmarshal(key, &name) // Its pack has been checked.
+		}
+		if strings.HasPrefix(name, statusProperty) && strings.ReplaceAll(name[len(statusProperty):], ownSuffix, "") == "" {
+			key, changed = appendString(nil, name+ownSuffix), true
 		}
 		properties = append(append(append(append(properties, key...), ':'), value...), ',')
 	}
-	f.Properties = append(appendString(append(properties, statusProperty+":"...), h.status.Name), '}')
+	if h.status != noStatus {
+		properties = append(appendString(append(appendString(properties, statusProperty), ':'), h.status.Name), ',')
+	}
+	if changed {
+		f.Properties = append(properties[:len(properties)-1], '}')
+	}
 	return f
 }
 

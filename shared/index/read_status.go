@@ -1,6 +1,7 @@
 package index
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/quadring/quadring/shared/entry"
@@ -42,10 +43,13 @@ func (v *view) statusOf(it *item, i int) *rules.Status {
 		}
 	}
 	if newest == nil {
-		return nil
+		return noStatus
 	}
-	return v.law.Status(string(newest.Inline))
+	return cmp.Or(v.law.Status(string(newest.Inline)), noStatus)
 }
+
+// noStatus is that of a feature without one, in a map that has statuses.
+var noStatus = new(rules.Status)
 
 func sameStatus(a, b *rules.Status) bool {
 	return a == b || a != nil && b != nil && a.ID == b.ID && a.Name == b.Name

@@ -261,10 +261,10 @@ func (j *Journal) Unsaved() (count int) {
 	company := j.inCompany()
 	_, hosted := j.cfg.Ring.Host()
 	for _, it := range j.items {
-		e := it.Entry
+		e, law := it.Entry, j.cfg.Index.Rules()
 		// A lone device has no need to worry about deletions and notes that have been out once.
 		lonely := (!company || hosted && it.heldAlone) && (e.Kind == entry.Features || e.Kind > entry.Restore)
-		if e.Author == j.cfg.Notary.Author() && (!it.Held || lonely || j.cfg.Index.Rules().Late(e) && e.HasObject()) && !j.obsolete(it) {
+		if e.Author == j.cfg.Notary.Author() && (!it.Held || lonely || law.Late(e) && e.HasObject()) && !j.obsolete(it) && !law.Void(e) {
 			count += max(e.Features(), 1)
 		}
 	}

@@ -177,7 +177,8 @@ func (n *Node) whenReady(making bool, onReady func()) {
 					if making && !n.Index.HasNote(entry.SettingsNote) {
 						n.Author.Describe(func(error) { announce() })
 					} else {
-						announce()
+						// A short visit may be the device's only one.
+						n.Author.Tidy(announce)
 					}
 				})
 			})

@@ -94,6 +94,9 @@ func (r *Rules) Replaced(e *entry.Entry) bool {
 // Revoked reports whether an entry was signed under such a link after it was replaced.
 func (r *Rules) Revoked(e *entry.Entry) bool { return r.links[e.Grant.Role].Revokes(e) }
 
+// Void reports whether an entry is a former moderator's ruling, rule or status, which no new link can bring in.
+func (r *Rules) Void(e *entry.Entry) bool { return moderates(e) && r.Revoked(e) }
+
 // Current gives an invitation as it stands: a viewer's if its link has been replaced, and else with the links in force below it.
 func (r *Rules) Current(inv identity.Invitation) identity.Invitation {
 	if inv.Generation(inv.Role) < r.links[inv.Role].Generation {

@@ -76,7 +76,7 @@ func (r *Rules) Late(e *entry.Entry) bool {
 // or a change of the rules could bring a deleted feature back.
 func (r *Rules) Admits(e *entry.Entry) bool {
 	if !e.HasObject() {
-		return !moderates(e) || !r.Revoked(e)
+		return !r.Void(e)
 	}
 	return !r.Late(e) && !r.Blocks(e)
 }

@@ -98,7 +98,7 @@ func TestAStatusAndRepliesFollowAReportThatItsAuthorEditsAndMoves(t *testing.T) 
 	wantError(t, "deleting another's reply", w.try(citizen, func(done func(error)) { citizen.Author.RemoveReply(thread.Replies[0].Entry, done) }), entry.ErrForbidden)
 	w.note(rule(w, owner, entry.Hide, index.Hit{Entry: thread.Replies[1].Entry}))
 	w.note(setStatus(w, owner, moved, ""))
-	if _, texts := threadOf(w, citizen, moved); texts != "Q" || string(hitsAt(t, w, citizen, there)[0].Feature().Properties) != `{"status":"mine","n":2}` {
+	if _, texts := threadOf(w, citizen, moved); texts != "Q" || string(hitsAt(t, w, citizen, there)[0].Feature().Properties) != `{"status (own)":"mine","n":2}` {
 		t.Errorf("the replies are %q, or the status has stayed", texts)
 	}
 }

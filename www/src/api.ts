@@ -24,8 +24,8 @@ export interface MapFeature extends Feature<Geometry> {
     /** Set where its geometry is exact only inside the bbox that was asked for; see `Drawing.clip`. */
     partial?: true;
     /**
-     * The id of the status that a moderator has set. Its name is then the property `status`, and an
-     * author's own property of that name is `status (own)`.
+     * In a map that has statuses, the id of the one that a moderator has set, or "". Its name is
+     * the property `status`, and an author's own property of that name is `status (own)`.
      */
     status?: string;
   };

@@ -49,6 +49,18 @@ test("a status from the network needs an id and a name of its own, and a plain c
   assert.deepEqual(checkSettings({ statuses }).statuses, [{ id: long, name: "Open", colour: "#e6a100" }]);
 });
 
+test("a feature goes back to its author's words, whether or not a moderator has given it a status", async () => {
+  const { asWritten } = await load("values/statuses.ts");
+  const written = { quadring: { key: "k" }, properties: { status: "a", "status (own)": "b", "note (own)": "c" } };
+  const aside = { "status (own)": "a", "status (own) (own)": "b", "note (own)": "c" };
+  assert.deepEqual(asWritten(written), written);
+  assert.deepEqual(asWritten({ quadring: { key: "k", status: "" }, properties: aside }), written);
+  assert.deepEqual(
+    asWritten({ quadring: { key: "k", status: "f" }, properties: { ...aside, status: "Fixed" } }),
+    written,
+  );
+});
+
 test("checking settings never throws, and a second check changes nothing", () => {
   const pick = picker();
   const junk = () =>

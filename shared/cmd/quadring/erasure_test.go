@@ -11,11 +11,9 @@ import (
 	"image/jpeg"
 	"io"
 	"io/fs"
-	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -123,11 +121,8 @@ func aPackLosesWhatIsEditedOrDeleted(t *testing.T) {
 	author.run("remove", p.link, "1")
 	p.expectTraces(author, false, deleted)
 	p.organiser.run("remove", p.link, "2")
-	// Only its author can sign the pack again, which takes a stay of some seconds.
-	author.stay(p.link)
-	testkit.Until(t, "the pack to be rewritten", func() bool {
-		return !bytes.Contains(slices.Concat(slices.Collect(maps.Values(p.places(author)))...), []byte(moderated))
-	})
+	// Only its author can sign the pack again.
+	author.run("query", p.link)
 	p.expectTraces(author, false, edited, deleted, moderated)
 	wantColumn(t, desk.run("export", p.link, "--format", "csv"), "note", "corrected"+strings.Repeat(" unchanged", 40))
 }

@@ -121,7 +121,10 @@ type Report struct {
 
 // WriteMap is WriteWith for the features of a map, which has names and photos for them.
 func (f Format) WriteMap(ctx context.Context, w io.Writer, options Options, m Map, layers ...Layer) (Report, error) {
-	if layers = m.Statuses.inLayers(layers, f.Name == "csv"); f.IsArchive() {
+	if f.Name == "csv" {
+		layers = m.Statuses.inLayers(layers)
+	}
+	if f.IsArchive() {
 		return writeArchive(ctx, w, options, m, layers, f.fill)
 	}
 	if options.Names {

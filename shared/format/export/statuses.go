@@ -11,26 +11,8 @@ import (
 // Statuses are the names of those that a map's moderators can give. Where there are any, the column "status" is theirs alone.
 type Statuses []string
 
-// apart moves an author's own "status" aside, as the map has done where a moderator has set one.
-func (s Statuses) apart(f geo.Feature) geo.Feature {
-	value, has := f.Property(manifest.Status)
-	if name, _ := batch.String(value); len(s) == 0 || !has || slices.Contains(s, name) {
-		return f
-	}
-	var moved batch.Properties
-	for name, value := range batch.Members(f) {
-		if name == manifest.Status {
-			name = manifest.OwnStatus
-		}
-		moved.JSON(name, string(value))
-	}
-	f.Properties = moved.Bytes()
-	return f
-}
-
 // Column gives a feature as a table's row, which has null for no status, so that no reader misses the column.
 func (s Statuses) Column(f geo.Feature) geo.Feature {
-	f = s.apart(f)
 	if _, has := f.Property(manifest.Status); has || len(s) == 0 {
 		return f
 	}
@@ -42,20 +24,16 @@ func (s Statuses) Column(f geo.Feature) geo.Feature {
 	return f
 }
 
-// inLayers gives layers whose "status" is the moderators'. A plain table takes its columns from its rows, so those get nulls.
-func (s Statuses) inLayers(layers []Layer, isTable bool) []Layer {
+// inLayers gives a plain table's layers, which takes its columns from its rows.
+func (s Statuses) inLayers(layers []Layer) []Layer {
 	if len(s) == 0 {
 		return layers
-	}
-	change := s.apart
-	if isTable {
-		change = s.Column
 	}
 	layers = slices.Clone(layers)
 	for i, layer := range layers {
 		layers[i].Features = make([]geo.Feature, len(layer.Features))
 		for at, feature := range layer.Features {
-			layers[i].Features[at] = change(feature)
+			layers[i].Features[at] = s.Column(feature)
 		}
 	}
 	return layers

@@ -57,7 +57,7 @@ function byStatus(layer: Layer, features: MapFeature[], statuses: CheckedStatus[
   const colours = new Map<string | undefined, string>(statuses.map(({ id, colour }) => [id, colour]));
   const present = new Set(features.map(({ quadring }) => quadring.status));
   const legend = statuses.filter(({ id }) => present.has(id)).map(({ name, colour }) => ({ label: name, colour }));
-  if (legend.length > 0 && present.has(undefined)) legend.unshift({ label: t("followup.none"), colour: layer.colour });
+  if (legend.length > 0 && present.has("")) legend.unshift({ label: t("followup.none"), colour: layer.colour });
   return { legend, lookOf: ({ quadring }) => ({ colour: colours.get(quadring.status) ?? layer.colour, radius }) };
 }
 

@@ -3,15 +3,15 @@
 import type { MapFeature } from "../api.ts";
 
 export const statusProperty = "status";
-/** Where the peer then puts an author's own property of that name. */
-const ownStatusProperty = "status (own)";
+/** The peer adds " (own)" to an author's own property of that name, and to one that already ends so. */
+const movedAside = /^(status(?: \(own\))*) \(own\)$/;
 
 /** A feature as its author wrote it, without a status. */
 export function asWritten(feature: MapFeature): MapFeature {
-  if (!feature.quadring.status) return feature;
-  const { status: _, ...quadring } = feature.quadring;
+  const { status, ...quadring } = feature.quadring;
+  if (status === undefined) return feature;
   const written = Object.entries(feature.properties ?? {})
     .filter(([name]) => name !== statusProperty)
-    .map(([name, value]) => [name === ownStatusProperty ? statusProperty : name, value]);
+    .map(([name, value]) => [name.replace(movedAside, "$1"), value]);
   return { ...feature, quadring, properties: Object.fromEntries(written) };
 }
