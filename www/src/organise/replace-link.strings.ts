@@ -6,7 +6,7 @@ export const catalogues = {
     effect: "You get a new link, and the old one then only views. What was written with it stays.",
     contributor: "Posters must be printed again, and everyone who should go on contributing needs the new link.",
     moderator:
-      "Your moderators need the new link. Whoever had the old one may have copied the contributors’ link too: replace that as well to keep them from writing.",
+      "Your moderators need the new link. Whoever had the old one has the contributors’ link too: replace that afterwards to keep them from writing.",
     viewing: "Viewing cannot be taken back: whoever has had any link to this map can go on reading it.",
     contributorAction: "Replace the contributors’ link",
     moderatorAction: "Replace the moderators’ link",
@@ -19,7 +19,7 @@ export const catalogues = {
       "Du bekommst einen neuen Link, und mit dem alten kann man nur noch ansehen. Was damit geschrieben wurde, bleibt.",
     contributor: "Plakate müssen neu gedruckt werden, und alle, die weiter beitragen sollen, brauchen den neuen Link.",
     moderator:
-      "Deine Moderierenden brauchen den neuen Link. Wer den alten hatte, kann auch den Link zum Mitmachen kopiert haben: Ersetze auch diesen, damit die Person nicht mehr schreiben kann.",
+      "Deine Moderierenden brauchen den neuen Link. Wer den alten hatte, hat auch den Link zum Mitmachen: Ersetze diesen danach, damit die Person nicht mehr schreiben kann.",
     viewing:
       "Das Ansehen lässt sich nicht zurücknehmen: Wer je einen Link zu dieser Karte hatte, kann sie weiter lesen.",
     contributorAction: "Link zum Mitmachen ersetzen",
@@ -32,7 +32,7 @@ export const catalogues = {
     effect: "Recibes un enlace nuevo, y el antiguo solo sirve para ver. Lo que se escribió con él se conserva.",
     contributor: "Hay que volver a imprimir los carteles, y quien deba seguir contribuyendo necesita el enlace nuevo.",
     moderator:
-      "Quienes moderan necesitan el enlace nuevo. Quien tenía el antiguo puede haber copiado también el de contribuir: reemplázalo igualmente para que no pueda escribir.",
+      "Quienes moderan necesitan el enlace nuevo. Quien tenía el antiguo tiene también el de contribuir: reemplázalo después para que no pueda escribir.",
     viewing:
       "El permiso de ver no se puede retirar: quien haya tenido cualquier enlace a este mapa puede seguir leyéndolo.",
     contributorAction: "Reemplazar el enlace de contribuir",
@@ -44,7 +44,7 @@ export const catalogues = {
     title: "收回此链接",
     effect: "你会得到一个新链接，旧链接此后只能查看。用旧链接写下的内容会保留。",
     contributor: "海报需要重新打印，所有要继续添加内容的人都需要新链接。",
-    moderator: "管理员需要新链接。持有旧链接的人可能也复制了贡献者链接：要阻止其写入，请一并更换。",
+    moderator: "管理员需要新链接。持有旧链接的人也有贡献者链接：要阻止其写入，请随后更换该链接。",
     viewing: "查看权限无法收回：得到过此地图任何链接的人都能继续查看。",
     contributorAction: "更换贡献者链接",
     moderatorAction: "更换管理员链接",

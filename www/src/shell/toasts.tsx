@@ -3,6 +3,7 @@
 import { useEffect } from "preact/hooks";
 import { t } from "../i18n/index.ts";
 import { Imports } from "../import/index.tsx";
+import { info } from "../state/map.ts";
 import { panel } from "../state/panel.ts";
 import { attempt, toast, undo } from "../state/toast.ts";
 import { IconButton } from "../ui/controls.tsx";
@@ -33,7 +34,7 @@ export function Toasts() {
             {message.text}
             {message.detail && <small>{message.detail}</small>}
           </p>
-          {message.undo && (
+          {message.undo && !info.value?.replaced && (
             <button type="button" class="link" onClick={() => attempt(undo)}>
               {t("action.undo")}
             </button>
