@@ -24,12 +24,18 @@ func init() {
 			"(3) Where it takes more holders, it pays up to a share of updates that follows from the costs of one read and one update.",
 		Method: "The object is a pack of 300 points on 16 holders. For (1) it is fetched from its holders in random order, at each redundancy " +
 			"that reads bring it to, and then from the same holders made to serve plain pieces of equal size. For (2) and (3), random peers " +
-			"query it past their caches while its author deletes points from it; the second 50 operations are the history. A contact is a " +
+			"query it past their caches while its author deletes points from it; the second 50 operations are the history. As in the " +
+			"thesis, they do not overlap: each deletion is given 200 ms for the holders to copy the rewritten pack's extra fragments, " +
+			"and a read in that time would need up to four holders. A contact is a " +
 			"holder that answers a request for fragments, or that comes to hold an update. The last table has every peer of a map read the pack once.",
 	})
 }
 
-const subjectFeatures = 300
+const (
+	subjectFeatures = 300
+	// A deletion rewrites the pack, and its holders then copy their extra fragments from each other again.
+	regathering = 200 * time.Millisecond
+)
 
 // uncoded is the contacts of the arrangements that coding is compared with.
 type uncoded struct {
@@ -110,6 +116,7 @@ func (s *subject) live(updates int) (h history.History, reads, writes []int) {
 		if (i+1)*updates/history.Length > i*updates/history.Length {
 			h.Update()
 			writes = append(writes, s.update())
+			s.wait(regathering)
 		} else {
 			h.Read()
 			reads = append(reads, s.read(s.anyPeer()).contacts)

@@ -102,8 +102,9 @@ func (s *Store) adaptable(r *record) []ring.Contact {
 	return nil
 }
 
-// stewardOf picks a holder by lot, so that most objects keep theirs when holders come and go.
-func stewardOf(id wire.RecordID, holders []ring.Contact) identity.ID {
+// stewardOf picks a holder by lot, so that most objects keep theirs when holders come and go. A rewritten pack keeps its own.
+func stewardOf(r *record, holders []ring.Contact) identity.ID {
+	id := r.entry.Family().First.RecordIn(r.cell.path)
 	lot := func(holder ring.Contact) uint64 { return lottery.Draw(uint64(holder.ID), uint64(id)) }
 	return slices.MinFunc(holders, func(a, b ring.Contact) int { return cmp.Compare(lot(a), lot(b)) }).ID
 }
@@ -121,7 +122,7 @@ func (s *Store) countRead(r *record) {
 func (s *Store) tally() {
 	for _, r := range s.served {
 		if holders := s.adaptable(r); holders != nil {
-			s.tallies.Add(stewardOf(r.id, holders), wire.Tallied{ID: r.id, Reads: min(r.untallied, history.Length)}, 0)
+			s.tallies.Add(stewardOf(r, holders), wire.Tallied{ID: r.id, Reads: min(r.untallied, history.Length)}, 0)
 		}
 		r.untallied = 0
 	}
@@ -191,10 +192,20 @@ func (s *Store) countUpdate(target *record) {
 	}
 }
 
-// passHeat has a rewritten pack go on with the history of its earlier form.
+// passHeat has a rewritten pack go on with the history of its earlier form, and its reads still to report.
 func (s *Store) passHeat(from, to *record) {
-	if from.heat != nil && s.adaptable(to) != nil && to.heat == nil && to.entry.Family() == from.entry.Family() {
+	if s.adaptable(to) == nil || to.entry.Family() != from.entry.Family() {
+		return
+	}
+	for ; from.untallied > 0; from.untallied-- {
+		s.countRead(to)
+	}
+	if from.heat != nil {
 		s.keepExtras(from, 0)
+		if to.heat != nil {
+			s.keepExtras(to, 0)
+			s.warm = slices.DeleteFunc(s.warm, func(r *record) bool { return r == to })
+		}
 		to.heat, from.heat = &heat{demand: from.heat.demand, told: from.heat.told, read: from.heat.read}, nil
 		s.warm[slices.Index(s.warm, from)] = to
 		s.fitSoon()
