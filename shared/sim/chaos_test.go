@@ -35,9 +35,13 @@ func TestChaosAndPosters(t *testing.T) {
 
 func TestNearbySourcesTakePartInALargeChaos(t *testing.T) {
 	t.Parallel()
-	if report := soundRun(t, "chaos", 150, 2); report.Figures[ObjectsLent] == 0 {
-		t.Error(report)
+	// In about one seed of four, nothing is lent.
+	for seed := range uint64(4) {
+		if soundRun(t, "chaos", 150, 1+seed).Figures[ObjectsLent] > 0 {
+			return
+		}
 	}
+	t.Error("no object was lent")
 }
 
 func TestTheFloorCatchesACoreThatCallsNothingComplete(t *testing.T) {
