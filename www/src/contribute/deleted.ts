@@ -10,7 +10,7 @@ import { status } from "../state/status.ts";
 import { firstPosition } from "../values/geometry.ts";
 import { drafts, dropDraft, saving } from "./draft.ts";
 
-type Sought = Pick<Report, "map" | "layer" | "id" | "at" | "passedOn">;
+type Sought = Pick<Report, "map" | "layer" | "id" | "at">;
 
 /** A draft of an edit has a copy of its report. */
 export function dropEdits(ids: FeatureId[], layer: string) {
@@ -31,8 +31,8 @@ export async function seekOwn(report: Sought) {
     return feature;
   }
   if (!complete) return "unknown";
-  if (!report.passedOn && (await window.quadring.status()).unsaved > 0)
-    return info.value?.replaced ? "unsent" : "unknown";
+  // Even one that others have held may wait here, if the link was replaced or the map closed before it arrived.
+  if ((await window.quadring.status()).unsaved > 0) return info.value?.replaced ? "unsent" : "unknown";
   // An edit may have moved it while this was asking.
   const latest = listedReports.peek().find((listed) => keyOf(listed) === keyOf(report)) ?? report;
   if (report.map !== mapId.value || String(latest.at) !== String(report.at)) return "unknown";
