@@ -355,6 +355,22 @@ func TestAFullMapRefusesWritesAndDropsNothing(t *testing.T) {
 	w.ask(5)
 }
 
+func TestAHolderThatRepairHasFilledStillTakesDeletions(t *testing.T) {
+	w := story(t, 1)
+	p, first := w.peers[0], w.putSubject(orb.Point{0, 40}, 300).ids
+	for i := range 20 {
+		w.putSubject(orb.Point{float64(1 + i), 40}, 300)
+	}
+	w.quota = p.Store.HeldBytes() / 3
+	small := w.join(nil)
+	w.wait(time.Minute)
+	if held := small.Store.HeldBytes(); held < w.quota || held > 2*w.quota {
+		t.Errorf("it holds %d bytes with a quota of %d", held, w.quota)
+	}
+	w.await(p, "a removal", w.removing(p, first))
+	w.ask(5)
+}
+
 func TestAQuarterOfFullPhonesDoesNotFillTheMap(t *testing.T) {
 	w := story(t, 12)
 	w.quota = 4 << 10

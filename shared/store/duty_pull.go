@@ -181,7 +181,7 @@ func (p *pull) take(offered wire.Record) {
 	case r.cell != nil:
 		p.takeOfferedProof(r, offered.Proof)
 	case r.entry != nil && (p.erasedIn(offered.Cell, r.entry) || !r.entry.HasObject() && !p.cfg.Admits(r.entry)):
-	case p.hasRoom(offered.Cell):
+	case p.hasRoom(r, offered.Cell):
 		p.add(r, offered.Cell)
 		p.review(r)
 	default:

@@ -120,7 +120,7 @@ func (s *Store) assess(r *record) (finished, start bool) {
 		grace = 0
 	}
 	switch {
-	case gain == 0 || s.bytes >= headroom*s.cfg.Quota:
+	case gain == 0 || !s.mayRegain(r, gain.Count()):
 		return true, false
 	case s.leavesToKeeper(r):
 		r.left = true
@@ -141,6 +141,11 @@ func (s *Store) assess(r *record) (finished, start bool) {
 		return true, false
 	}
 	return false, true
+}
+
+// mayRegain keeps the last of the headroom for entries: a holder that cannot list one can no longer speak for its cell.
+func (s *Store) mayRegain(r *record, fragments int) bool {
+	return s.bytes+fragments*erasure.FragmentBytes(r.entry.Size) <= headroom*s.cfg.Quota-s.cfg.Quota/listingParts
 }
 
 // leavesToKeeper goes by a holder that has every fragment, as only a disk does. When that goes, the record is reviewed again.
@@ -198,6 +203,9 @@ func (s *Store) regain(r *record) {
 	s.background.Fetch(fetch, func(fragments []erasure.Fragment) {
 		if !copying {
 			fragments = recode(r, fragments, gain)
+		}
+		if !s.mayRegain(r, len(fragments)) {
+			fragments = nil // Other repairs have taken the room.
 		}
 		gained := s.gain(r, fragments)
 		s.repairs.regained += gained

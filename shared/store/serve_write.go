@@ -76,8 +76,18 @@ func (s *Store) openFlag(offered wire.Record) (*record, error) {
 // full refuses new objects also where a keeper's disk has no room for them, or a restart would lose what was shown.
 func (s *Store) full() bool { return s.bytes >= min(s.cfg.Quota, s.shelf.Room()) }
 
-func (s *Store) hasRoom(path quadtree.Cell) bool {
-	return s.bytes < headroom*s.cfg.Quota && !s.Crowded(path)
+// hasRoom holds for any deletion that makes room, or a holder at its limit would stay there.
+func (s *Store) hasRoom(r *record, path quadtree.Cell) bool {
+	return (s.bytes < headroom*s.cfg.Quota || s.displaces(r.entry, path)) && !s.Crowded(path)
+}
+
+// displaces reports whether an entry, if it is one, deletes all of another that is here.
+func (s *Store) displaces(e *entry.Entry, path quadtree.Cell) bool {
+	if e == nil {
+		return false
+	}
+	target := s.Entry(e.Target.RecordIn(path))
+	return target != nil && e.Erases(target)
 }
 
 // Crowded reports whether a cell lists as many entries as any may.
@@ -87,8 +97,8 @@ func (s *Store) Crowded(path quadtree.Cell) bool {
 }
 
 func (s *Store) mayExpect(e *entry.Entry) bool {
-	if target := s.Entry(e.Target.RecordIn(quadtree.Root)); target != nil && e.Erases(target) {
-		return true // It takes that one's place.
+	if s.displaces(e, quadtree.Root) {
+		return true
 	}
 	size, ofAuthor := 0, 0
 	if root := s.cells[quadtree.Root]; root != nil {
@@ -162,7 +172,7 @@ func (s *Store) write(sender identity.ID, offered wire.Record, holders int) wire
 		return wire.TooFast
 	case r.expects && !s.mayExpect(e):
 		return wire.Full
-	case !r.expects && !s.hasRoom(offered.Cell):
+	case !r.expects && !s.hasRoom(r, offered.Cell):
 		// Other holders may take it, so this one can no longer speak for the cell.
 		s.past = s.past.Minus(span.One(KeyOf(offered.Cell)))
 		return wire.Full

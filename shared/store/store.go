@@ -34,6 +34,8 @@ const (
 	PhoneQuota = 48 << 20
 	// headroom is how many quotas it may hold to keep what was acknowledged.
 	headroom = 2
+	// One part in listingParts of the last quota is only for entries.
+	listingParts = 8
 )
 
 // Config is what a store is made from.
