@@ -72,7 +72,8 @@ func (h Hit) withStatus(f geo.Feature) geo.Feature {
 		properties = append(appendString(append(appendString(properties, statusProperty), ':'), h.status.Name), ',')
 	}
 	if changed {
-		f.Properties = append(properties[:len(properties)-1], '}')
+		properties[len(properties)-1] = '}'
+		f.Properties = properties
 	}
 	return f
 }
