@@ -160,5 +160,5 @@ func (a *Author) judge(kind entry.Kind, features []index.Ref, counter uint64, su
 }
 
 func successorOf(e *entry.Entry) *entry.Successor {
-	return &entry.Successor{ID: e.ID(), Box: e.Box, Heights: e.Heights}
+	return &entry.Successor{ID: e.ID(), Box: e.Box, Heights: e.Heights, Kind: e.Kind}
 }

@@ -118,6 +118,8 @@ type Successor struct {
 	ID      ID
 	Box     geo.Box
 	Heights geo.Range
+	// Kind is not Features where a file or a reply has been signed again, under a new link.
+	Kind Kind
 }
 
 // ID names the entry.

@@ -56,7 +56,8 @@ func SubjectOf(author identity.PublicKey, id string) string {
 }
 
 func (e *Entry) needsThird() bool {
-	return e.Kind > Restore || e.Renewal.Generation > 0 || len(e.Replaces)+len(e.Blanks)+len(e.Anchors) > 0
+	return e.Kind > Restore || e.Renewal.Generation > 0 || len(e.Replaces)+len(e.Blanks)+len(e.Anchors) > 0 ||
+		e.Successor != nil && e.Successor.Kind != Features
 }
 
 func (e *Entry) codeThird(c *wire.Codec) {
@@ -64,6 +65,9 @@ func (e *Entry) codeThird(c *wire.Codec) {
 	if wire.Number(c, &renewal.Generation, identity.MaxGeneration); renewal.Generation > 0 {
 		c.Fixed(renewal.Key[:])
 		c.Fixed(renewal.Endorsement[:])
+	}
+	if e.Successor != nil {
+		wire.Number(c, &e.Successor.Kind, Reply)
 	}
 	if !e.HasObject() {
 		return

@@ -149,7 +149,7 @@ func (s *Search) review(f *family) {
 func (s *Search) onEntries(cell quadtree.Cell, entries []*entry.Entry) {
 	s.scanning = true
 	for _, e := range entries {
-		if e.Successor != nil && e.Successor.Box.Meets(s.query.Window) && e.Successor.Heights.Meets(s.query.Heights) {
+		if next := e.Successor; next != nil && next.Kind == entry.Features && next.Box.Meets(s.query.Window) && next.Heights.Meets(s.query.Heights) {
 			s.edits = append(s.edits, e)
 		}
 	}

@@ -97,6 +97,13 @@ func TestSeedsThatHaveFailed(t *testing.T) {
 	}
 }
 
+func TestCampaignsThatHaveFailed(t *testing.T) {
+	t.Parallel()
+	for _, seed := range []uint64{388, 640, 986} {
+		soundRun(t, "campaign", 0, seed)
+	}
+}
+
 func TestPostersThatHaveFailed(t *testing.T) {
 	t.Parallel()
 	for _, seed := range []uint64{22, 23, 737, 971, 1381, 1482, 1671, 1779, 1895} {
