@@ -1,6 +1,7 @@
 package author
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/quadring/quadring/shared/entry"
@@ -108,6 +109,18 @@ func (r *rewriting) last() *journal.Item {
 	return nil
 }
 
+// unheldEdit gives an edit's tombstone that the ring may lack. Without it, a blank would not tell a reader that a newer version is due.
+func (r *rewriting) unheldEdit() *journal.Item {
+	for _, form := range r.forms {
+		for _, blank := range r.blanks {
+			if t := r.cfg.Journal.Tombstone(form.Entry, blank); t != nil && t.Entry.Successor != nil && !t.Held {
+				return t
+			}
+		}
+	}
+	return nil
+}
+
 func (r *rewriting) due() bool { return len(r.forms) > 1 || len(r.forms) == 1 && r.last() == nil }
 
 func (a *Author) rewrite(family entry.Family, done func(error)) {
@@ -119,10 +132,18 @@ func (a *Author) rewrite(family entry.Family, done func(error)) {
 		done(index.ErrNotHeld)
 		return
 	}
-	first, last := r.forms[0].Entry, r.last()
+	first, last, unheld := r.forms[0].Entry, r.last(), r.unheldEdit()
 	switch signed := a.cfg.Notary.Stamp(*first); {
 	case law.Replaced(signed) || !law.Admits(signed):
 		done(nil)
+	case unheld != nil:
+		a.cfg.Journal.Publish(unheld, nil, func(err error) {
+			if unheld.Held {
+				a.rewrite(family, done)
+			} else {
+				done(cmp.Or(err, index.ErrNotHeld))
+			}
+		})
 	case first.Count > 0 && len(r.blanks) == first.Count:
 		r.retire(nil, done)
 	case last == nil:

@@ -106,7 +106,7 @@ func TestCampaignsThatHaveFailed(t *testing.T) {
 
 func TestPostersThatHaveFailed(t *testing.T) {
 	t.Parallel()
-	for _, seed := range []uint64{22, 23, 737, 971, 1381, 1482, 1671, 1779, 1895} {
+	for _, seed := range []uint64{22, 23, 737, 971, 1381, 1482, 1671, 1779, 1895, 2711} {
 		soundRun(t, "poster", 0, seed)
 	}
 	for _, seed := range []uint64{434, 593, 1481, 1572, 1660, 1784, 1821, 2209, 2498, 2608, 2928, 3153, 3923} {
