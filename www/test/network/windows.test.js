@@ -20,16 +20,20 @@ test("tabs deal each other their windows, and lookups jump by them to the right 
   const ids = (await inspect(first)).ring.map(({ id }) => id).sort();
   const jumps = async () => (await windows()).reduce((sum, own) => sum + own.jumps, 0);
   const before = await jumps();
-  for (const tab of tabs) {
+  // Only a position past the successor and less than half the ring ahead takes a jump, and random ids can make those rare.
+  let due = 0;
+  for (let turn = 0; turn < tabs.length || due === 0; turn++) {
+    const tab = tabs[turn % tabs.length];
     const { self } = await inspect(tab);
     const lookUp = () => Promise.all(Array.from({ length: 10 }, () => window.quadring.network.lookUp()));
     for (const { key, owner, hops } of await tab.evaluate(lookUp)) {
       assert.equal(owner, ids.find((id) => id >= key) ?? ids[0]);
       const ahead = BigInt.asIntN(64, BigInt(`0x${owner}`) - BigInt(`0x${self}`)) > 0n;
       if (ahead) assert.equal(hops, 1);
+      if (ahead && owner !== (ids.find((id) => id > self) ?? ids[0])) due++;
     }
   }
-  assert.ok((await jumps()) > before);
+  assert.ok((await jumps()) - before >= due);
 
   await fromMenu(first, "Network view");
   await press(first, "Look up a random position");
