@@ -183,6 +183,8 @@ test("the citizen reports with a photo, which undoing a deletion brings back", a
   await fillIn(citizen, "Lamp is out", "43.7385");
   await tap(citizen, "Save");
   await toastSays(citizen, "Saved");
+  // The page holds on until the draft has left the disk, but a test closes it regardless, and the form would come back.
+  await until("the draft to go", async () => !(await storesWith(citizen, "Lamp is out")).has("quadring/page"));
   await leave(citizen);
 });
 
